@@ -1,0 +1,33 @@
+# Compiler settings and the layout of the build tree, which mirrors an installed copy.
+
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
+set(RHOFLUX_PLUGIN_DIR "${PROJECT_BINARY_DIR}/lib/rhoflux/plugins")
+
+add_compile_definitions(_XOPEN_SOURCE=700)
+
+# These let loops with square roots and selections vectorise. NaN and infinity keep their meaning.
+add_compile_options(-fno-math-errno -fno-trapping-math -ffp-contract=fast -fopenmp-simd)
+
+if(RHOFLUX_SANITIZE)
+  add_compile_options(-fsanitize=${RHOFLUX_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g)
+  add_link_options(-fsanitize=${RHOFLUX_SANITIZE})
+endif()
+
+add_library(rhoflux_headers INTERFACE)
+target_include_directories(rhoflux_headers INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+
+add_library(rhoflux_warnings INTERFACE)
+target_compile_options(rhoflux_warnings INTERFACE
+  -Wall -Wextra -Wconversion -Wshadow $<$<BOOL:${RHOFLUX_STRICT}>:-Werror>)
+
+# Links OpenMP where the compiler has it. Without it everything runs on one thread.
+add_library(rhoflux_openmp INTERFACE)
+target_link_libraries(rhoflux_openmp INTERFACE $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_C>)

@@ -1,0 +1,209 @@
+/* Hosts: pools of memory that are freed all at once, with the error and progress of one job. */
+#include <rhoflux/core.h>
+
+#include <stdarg.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+
+#if defined(__SANITIZE_ADDRESS__)
+#include <sanitizer/asan_interface.h>
+#else
+#define ASAN_POISON_MEMORY_REGION(start, bytes) ((void)0)
+#define ASAN_UNPOISON_MEMORY_REGION(start, bytes) ((void)0)
+#endif
+
+enum { ALIGNMENT = 64, SMALLEST_BLOCK = 16384 };
+
+typedef struct block {
+    struct block *next;
+    size_t capacity;
+    size_t used;
+} block;
+
+typedef struct pool {
+    rf_host host;
+    struct pool *root;
+    block *blocks;
+    size_t block_size;
+    rf_context *context;
+    rf_progress progress;
+    double done;
+    rf_error error;
+} pool;
+
+static pool *pool_of(const rf_host *host)
+{
+    return (pool *)host;
+}
+
+static char *memory_of(block *from)
+{
+    char *start = (char *)(from + 1);
+    return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT) % ALIGNMENT;
+}
+
+static void record(rf_error *error, rf_status status, const char *field, const char *format,
+                   va_list arguments)
+{
+    /* Built aside, since the arguments may point into the error itself. */
+    rf_error fresh = {.status = status};
+    (void)snprintf(fresh.field, sizeof fresh.field, "%s", field != NULL ? field : "");
+    (void)vsnprintf(fresh.message, sizeof fresh.message, format, arguments);
+    if (error != NULL) {
+        *error = fresh;
+    }
+}
+
+rf_status rf_error_set(rf_error *error, rf_status status, const char *field, const char *format,
+                       ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    record(error, status, field, format, arguments);
+    va_end(arguments);
+    return status;
+}
+
+void rf_error_within(rf_error *error, const char *parent)
+{
+    char field[2 * sizeof error->field];
+    const bool joined = error->field[0] == '\0' || error->field[0] == '[';
+    (void)snprintf(field, sizeof field, "%.100s%s%s", parent, joined ? "" : ".", error->field);
+    rf_error_set(error, error->status, field, "%s", error->message);
+}
+
+RF_PRINTF(4, 5)
+static rf_status fail(const rf_host *host, rf_status status, const char *field, const char *format,
+                      ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    record(host->error, status, field, format, arguments);
+    va_end(arguments);
+    return status;
+}
+
+static block *block_with_room(pool *owner, size_t bytes)
+{
+    block **link = &owner->blocks;
+    for (; *link != NULL; link = &(*link)->next) {
+        if ((*link)->capacity - (*link)->used >= bytes) {
+            return *link;
+        }
+    }
+    const size_t capacity = bytes > owner->block_size ? bytes : owner->block_size;
+    block *fresh = malloc(sizeof(block) + ALIGNMENT + capacity);
+    if (fresh != NULL) {
+        *fresh = (block){.capacity = capacity};
+        ASAN_POISON_MEMORY_REGION(memory_of(fresh), capacity);
+        *link = fresh;
+    }
+    return fresh;
+}
+
+static void *allocate(const rf_host *host, size_t count, size_t size)
+{
+    block *from = NULL;
+    size_t taken = 0;
+    if (size == 0 || count < SIZE_MAX / 2 / size) {
+        /* The gap keeps equal arrays off the same cache sets, and is a red zone under ASan. */
+        taken = ((count * size + ALIGNMENT - 1) / ALIGNMENT + 1) * ALIGNMENT;
+        from = block_with_room(pool_of(host), taken);
+    }
+    if (from == NULL) {
+        fail(host, RF_NO_MEMORY, NULL, "out of memory: could not get %.3g MB more",
+             (double)count * (double)size / 1e6);
+        return NULL;
+    }
+    char *memory = memory_of(from) + from->used;
+    from->used += taken;
+    ASAN_UNPOISON_MEMORY_REGION(memory, count * size);
+    return memset(memory, 0, count * size);
+}
+
+static rf_status poll_progress(const rf_host *host)
+{
+    const pool *root = pool_of(host)->root;
+    if (root->progress.report != NULL && !root->progress.report(root->progress.data, root->done)) {
+        return fail(host, RF_CANCELLED, NULL, "interrupted");
+    }
+    return RF_OK;
+}
+
+rf_host *rf_host_create(rf_context *context, const rf_progress *progress)
+{
+    pool *made = calloc(1, sizeof *made);
+    if (made == NULL) {
+        return NULL;
+    }
+    made->host = (rf_host){.size = sizeof(rf_host),
+                           .error = &made->error,
+                           .vector = rf_context_vector_level(context),
+                           .allocate = allocate,
+                           .fail = fail,
+                           .poll = poll_progress};
+    made->root = made;
+    made->block_size = SMALLEST_BLOCK;
+    made->context = context;
+    rf_host_set_progress(&made->host, progress);
+    return &made->host;
+}
+
+rf_host *rf_host_child(const rf_host *parent, size_t bytes)
+{
+    pool *made = calloc(1, sizeof *made);
+    if (made == NULL) {
+        fail(parent, RF_NO_MEMORY, NULL, "out of memory");
+        return NULL;
+    }
+    made->host = *parent;
+    made->root = pool_of(parent)->root;
+    made->block_size = bytes + SMALLEST_BLOCK;
+    return &made->host;
+}
+
+void rf_host_rewind(rf_host *host)
+{
+    for (block *each = pool_of(host)->blocks; each != NULL; each = each->next) {
+        ASAN_POISON_MEMORY_REGION(memory_of(each), each->used);
+        each->used = 0;
+    }
+}
+
+void rf_host_destroy(rf_host *host)
+{
+    if (host == NULL) {
+        return;
+    }
+    for (block *each = pool_of(host)->blocks; each != NULL;) {
+        block *next = each->next;
+        free(each);
+        each = next;
+    }
+    free(host);
+}
+
+rf_context *rf_host_context(const rf_host *host)
+{
+    return pool_of(host)->root->context;
+}
+
+void rf_host_set_progress(rf_host *host, const rf_progress *progress)
+{
+    pool_of(host)->root->progress = progress != NULL ? *progress : (rf_progress){0};
+}
+
+rf_status rf_host_report(const rf_host *host, double done)
+{
+    pool_of(host)->root->done = done;
+    return poll_progress(host);
+}
+
+double rf_thread_seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}

@@ -1,0 +1,206 @@
+/* The engine: instances, meshes, the operator and the march. It sees an equation, an initial value
+ * and perhaps an obstacle, and knows no scheme by name.
+ *
+ * This is the interface between the project's own layers. It is not installed and may change;
+ * programs use <rhoflux/rhoflux.h>. Failures are recorded in host->error. */
+#ifndef RHOFLUX_CORE_H
+#define RHOFLUX_CORE_H
+
+#include <rhoflux/context.h>
+#include <rhoflux/plugin.h>
+#include <rhoflux/spec.h>
+
+RF_BEGIN_DECLARATIONS
+
+/* Hosts: each owns a pool of memory, freed all at once. */
+
+/* Fills `error`, unless that is null, and returns `status`. `field` may be null. */
+rf_status rf_error_set(rf_error *error, rf_status status, const char *field, const char *format,
+                       ...) RF_PRINTF(4, 5);
+
+/* Puts `parent` before the error's field: "vol[2]" becomes "model.vol[2]". */
+void rf_error_within(rf_error *error, const char *parent);
+
+rf_vector_level rf_context_vector_level(const rf_context *context);
+
+/* Null if memory runs out. A host has an error of its own; `progress` is copied and may be null. */
+rf_host *rf_host_create(rf_context *context, const rf_progress *progress);
+
+/* A host that shares its parent's error and progress, and must go before it. `bytes` is a guess at
+ * what it will be asked for. Null on failure, with the error recorded. */
+rf_host *rf_host_child(const rf_host *parent, size_t bytes);
+
+/* Takes back all that was allocated, and keeps the memory for the next requests. */
+void rf_host_rewind(rf_host *host);
+void rf_host_destroy(rf_host *host);
+
+rf_context *rf_host_context(const rf_host *host);
+void rf_host_set_progress(rf_host *host, const rf_progress *progress);
+rf_status rf_host_report(const rf_host *host, double done);
+
+/* Refuses, naming `what`, if that many bytes are more than this process can have. */
+rf_status rf_host_check_memory(const rf_host *host, double bytes, const char *what);
+
+/* Processor time of the calling thread. */
+double rf_thread_seconds(void);
+
+/* Parameters and instances. Both borrow from the specs that they were read from. */
+
+typedef struct rf_declarations {
+    const char *owner; /* for messages: `diffusion "mpfa_o"`, `a barrier` */
+    const rf_parameter *parameters;
+    size_t count;
+} rf_declarations;
+
+/* Checks the named fields of `table` (null is an empty table) and stores them in `settings`.
+ * List items are the caller's business. The error's field is relative to the table. */
+rf_status rf_read_parameters(const rf_host *host, const rf_declarations *declarations,
+                             const rf_spec *table, void *settings);
+
+/* Checks and stores one value, which may be null. The error's field starts with its name. */
+rf_status rf_read_parameter(const rf_host *host, const rf_parameter *parameter,
+                            const rf_spec *value, void *settings);
+
+typedef struct rf_instance {
+    const rf_plugin *plugin;
+    void *self;
+    rf_claims claims;
+} rf_instance;
+
+#define RF_OPERATIONS_OF(type, instance) ((const type *)(instance)->plugin->operations)
+
+/* Makes an instance from "name" or { "name", parameter = value }, in the memory of setup->host;
+ * setup->size and setup->claims are filled in here. Unless setup->axes is 0, a plugin that does not
+ * support that many axes (a payoff: assets) is refused. The error's field starts with the kind. */
+rf_status rf_instantiate(rf_kind kind, const rf_spec *choice, const rf_setup *setup,
+                         rf_instance *instance);
+
+/* The same for a plugin in hand. Only the named fields of `parameters` are read. */
+rf_status rf_instantiate_plugin(const rf_plugin *plugin, const rf_spec *parameters,
+                                const rf_setup *setup, rf_instance *instance);
+
+/* Passes on the status of an instance's operation, naming the instance in a failure's message. */
+rf_status rf_blame(const rf_host *host, const rf_instance *instance, rf_status status);
+
+/* Meshes. */
+
+enum { RF_MIN_NODES = 5, RF_MAX_AXIS_NODES = 1000002, RF_MAX_NODES = 200000000 };
+
+/* Copies the nodes, and refuses too few, too many, or any that do not increase. */
+rf_status rf_mesh_create(const rf_host *host, const rf_lattice *nodes, rf_mesh *mesh);
+
+/* The nodes, moved to the faces on each axis whose bit is set in `where`. */
+rf_lattice rf_mesh_lattice(const rf_mesh *mesh, unsigned where);
+
+/* The same points one by one, in the host's memory. */
+rf_status rf_lattice_points(const rf_host *host, const rf_lattice *lattice, rf_points *points);
+
+typedef struct rf_local_value {
+    double value;
+    double gradient[RF_MAX_AXES];
+    double hessian[RF_MAX_AXES][RF_MAX_AXES];
+} rf_local_value;
+
+enum { RF_MAX_WINDOW = 8 };
+
+/* Lagrange weights of the `window` nodes nearest to x (fewer if `count` is less), for the value and
+ * the first two derivatives. Returns the first of those nodes. */
+size_t rf_interpolation_weights(const double *nodes, size_t count, double x, int window,
+                                double weights[3][RF_MAX_WINDOW]);
+
+/* Interpolates a node array by `window` nodes an axis. It does not check that the point is inside.
+ */
+rf_local_value rf_interpolate(const rf_mesh *mesh, const double *values, const double *point,
+                              int window);
+
+/* Putting a function with kinks or jumps on a mesh. */
+
+typedef enum rf_smoothing { RF_SMOOTH_NONE, RF_SMOOTH_CELL, RF_SMOOTH_HAT } rf_smoothing;
+
+typedef struct rf_piecewise {
+    /* Fills `values` and `branches`, each unless it is null, for at most RF_PIECEWISE_BATCH
+     * points. The function is smooth wherever the branch number stays the same. */
+    rf_status (*evaluate)(void *data, const rf_points *points, double *values, int *branches);
+    void *data;
+    bool has_branches;
+    bool discontinuous;
+} rf_piecewise;
+
+enum { RF_PIECEWISE_BATCH = 512 };
+
+/* Fills the node array `out` with node values, control-volume means, or means under a hat weight
+ * centred on each node. `accuracy` is the quadrature error allowed in a volume that a kink or jump
+ * cuts, relative to the function's variation there. */
+rf_status rf_smooth(const rf_host *host, const rf_mesh *mesh, const rf_piecewise *function,
+                    rf_smoothing smoothing, double accuracy, double *out);
+
+/* The march, from time `maturity` back towards 0. */
+
+/* Everything that it points to is borrowed, and must outlive the march. */
+typedef struct rf_equation {
+    const rf_mesh *mesh;
+    double maturity;
+    const rf_instance *model;
+    const rf_instance *diffusion;
+    const rf_instance *convection;
+    const rf_instance *timestep; /* may be null if the march is never advanced */
+    const rf_instance *solver;   /* may be null if the timestep never asks for a solve */
+    const rf_instance *boundary[RF_MAX_AXES][2];
+
+    /* Values of (points, time) on and past a side, in place of its boundary plugin; or null. */
+    const rf_function *imposed[RF_MAX_AXES][2];
+    const rf_function *reference; /* the exact solution, or null */
+
+    /* Optional: sets *out to the node array below which U may not fall at `time`, or to null. */
+    rf_status (*obstacle)(void *data, double time, const double **out);
+    void *obstacle_data;
+
+    bool match_drift; /* make the operator exact for linear functions */
+    int threads;      /* 0 picks by the size of the mesh */
+} rf_equation;
+
+typedef struct rf_march rf_march;
+
+/* Assembles the operator just before maturity. The values start at zero. */
+rf_status rf_march_create(const rf_host *host, const rf_equation *equation, rf_march **march);
+void rf_march_destroy(rf_march *march);
+
+/* The node array of values. After writing to it, call rf_march_restart. */
+double *rf_march_values(rf_march *march);
+double rf_march_time(const rf_march *march);
+
+/* Accepts the values as they are now, imposes the boundary's, and has the next step damped if they
+ * are `rough`. */
+rf_status rf_march_restart(rf_march *march, bool rough);
+
+/* Goes back to `time` in equal steps. The caller lands on the model's `next_change`s. */
+rf_status rf_march_advance(rf_march *march, double time, size_t steps);
+
+/* The multiplier that holds U on the obstacle, as a node array; null if there is none. */
+const double *rf_march_multiplier(const rf_march *march);
+
+/* What a timestep plugin sees. */
+rf_system *rf_march_system(rf_march *march);
+
+/* The nonzeros of A, in the memory of `host`. Rows of fixed nodes are empty. */
+rf_status rf_march_matrix(const rf_march *march, const rf_host *host, rf_sparse *matrix);
+
+typedef struct rf_march_costs {
+    double assembly; /* processor seconds on the calling thread */
+    double factoring;
+    double stepping;
+    size_t steps;
+    size_t assemblies;
+    size_t analyses;
+    size_t factorisations; /* by the solver plugin */
+} rf_march_costs;
+
+rf_march_costs rf_march_costs_of(const rf_march *march);
+
+/* For tests and conformance checks: the fluxes of one diffusion or convection scheme through the
+ * faces of `axis`, for a node array `values`. Faces that touch no interior volume give 0. */
+rf_status rf_scheme_fluxes(const rf_host *host, const rf_mesh *mesh, const rf_instance *model,
+                           const rf_instance *scheme, int axis, const double *values, double *out);
+
+RF_END_DECLARATIONS
+#endif

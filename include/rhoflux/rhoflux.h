@@ -1,0 +1,12 @@
+/* The one header that a program includes. Plugins include <rhoflux/plugin.h> instead. */
+#ifndef RHOFLUX_H
+#define RHOFLUX_H
+
+#include <rhoflux/base.h>
+#include <rhoflux/batch.h>
+#include <rhoflux/context.h>
+#include <rhoflux/price.h>
+#include <rhoflux/solve.h>
+#include <rhoflux/spec.h>
+
+#endif

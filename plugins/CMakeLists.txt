@@ -1,0 +1,12 @@
+# Every KIND/NAME.c is a plugin. NAME.cmake beside it, if there is one, adds to its ${target}.
+add_custom_target(rhoflux_plugins ALL)
+file(GLOB sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */*.c)
+foreach(source ${sources})
+  get_filename_component(kind ${source} DIRECTORY)
+  get_filename_component(name ${source} NAME_WE)
+  set(target ${kind}_${name})
+  rhoflux_add_plugin(${kind} ${name} ${source})
+  target_link_libraries(${target} PRIVATE rhoflux_warnings)
+  include("${CMAKE_CURRENT_SOURCE_DIR}/${kind}/${name}.cmake" OPTIONAL)
+  add_dependencies(rhoflux_plugins ${target})
+endforeach()

@@ -1,0 +1,1 @@
+rhoflux_add_layer(pricing m rhoflux_openmp)
