@@ -11,6 +11,9 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
 set(RHOFLUX_PLUGIN_DIR "${PROJECT_BINARY_DIR}/lib/rhoflux/plugins")
 
+# Programs find the library relative to themselves, so an installed copy can be moved.
+set(CMAKE_INSTALL_RPATH "$ORIGIN/../lib")
+
 add_compile_definitions(_XOPEN_SOURCE=700)
 
 # These let loops with square roots and selections vectorise. NaN and infinity keep their meaning.
