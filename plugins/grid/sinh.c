@@ -1,0 +1,183 @@
+/* Nodes that are dense around today's value and the points of interest.
+ *
+ * In the coordinate y in which the variable spreads evenly, the nodes are equally spaced in
+ *
+ *     u(y) = sum_j weight_j asinh((y - y_j) / scale),   scale = density_width * spread->width,
+ *
+ * which for one centre is y = y_0 + scale sinh(u). A gentle warp of u then moves the nearest node
+ * onto today's value. The map from index / intervals to x is the same smooth function for every
+ * size in a doubling family, so those grids nest and their errors extrapolate. */
+#include <rhoflux/plugin.h>
+
+#include <math.h>
+
+enum { MAX_CENTRES = 17, FEWEST_BASE_INTERVALS = 6, MAX_ITERATIONS = 200 };
+
+/* In widths from today's value: past this, a point of interest hardly affects the price. */
+static const double REACH = 4.0;
+
+/* The most by which the warp may stretch or squeeze the spacing. */
+static const double MAX_WARP = 2.0;
+
+typedef struct settings {
+    double density_width;
+} settings;
+
+static const rf_parameter parameters[] = {
+    RF_PARAMETER(
+        settings, density_width, RF_NUMBER, .fallback = "1.5", .minimum = 0.01, .maximum = 1000,
+        .help = "half width of the dense part, in standard deviations; larger is more even"),
+};
+
+/* y is measured from `origin`, so that a narrow range keeps its digits. */
+typedef struct stretching {
+    const rf_spread *spread;
+    double origin;
+    double scale;
+    double low; /* the ends, in y */
+    double high;
+    size_t count;
+    double centre[MAX_CENTRES];
+    double weight[MAX_CENTRES];
+} stretching;
+
+static double y_of_x(const stretching *map, double x)
+{
+    const double power = map->spread->power;
+    const double base = map->origin + map->spread->shift;
+    if (power == 0.0) {
+        return log((x + map->spread->shift) / base);
+    }
+    return power == 1.0 ? x - map->origin : pow(x + map->spread->shift, power) - pow(base, power);
+}
+
+static double x_of_y(const stretching *map, double y)
+{
+    const double power = map->spread->power;
+    const double base = map->origin + map->spread->shift;
+    if (power == 0.0) {
+        return base * exp(y) - map->spread->shift;
+    }
+    return power == 1.0 ? map->origin + y
+                        : pow(y + pow(base, power), 1.0 / power) - map->spread->shift;
+}
+
+static double u_of_y(const stretching *map, double y, double *slope)
+{
+    double u = 0.0;
+    *slope = 0.0;
+    for (size_t j = 0; j < map->count; j++) {
+        const double z = (y - map->centre[j]) / map->scale;
+        const double root = sqrt(1.0 + z * z);
+        u += map->weight[j] * copysign(log(fabs(z) + root), z);
+        *slope += map->weight[j] / (map->scale * root);
+    }
+    return u;
+}
+
+/* Solves u(y) = u above `below`, by Newton's method kept inside a bracket. */
+static double y_of_u(const stretching *map, double u, double below)
+{
+    if (map->count == 1) {
+        const double growth = exp(u / map->weight[0]);
+        return map->centre[0] + 0.5 * map->scale * (growth - 1.0 / growth);
+    }
+    double above = map->high;
+    double y = below;
+    for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
+        double slope = 0.0;
+        const double excess = u_of_y(map, y, &slope) - u;
+        const double next = y - excess / slope;
+        if (fabs(excess) < 1e-8) {
+            return next;
+        }
+        *(excess < 0.0 ? &below : &above) = y;
+        y = next > below && next < above ? next : 0.5 * (below + above);
+    }
+    return y;
+}
+
+/* Today's value weighs as much as all the points of interest together. */
+static void choose_centres(stretching *map, const rf_axis_request *request)
+{
+    const bool has_start = !isnan(request->start);
+    for (size_t k = 0; k < request->interest_count && map->count + 1 < MAX_CENTRES; k++) {
+        const double y = y_of_x(map, request->interest[k]);
+        const bool matters = !has_start || (y != 0.0 && fabs(y) < REACH * map->spread->width);
+        if (y > map->low && y < map->high && matters) {
+            map->centre[map->count++] = y;
+        }
+    }
+    for (size_t j = 0; j < map->count; j++) {
+        map->weight[j] = 1.0 / (double)map->count;
+    }
+    if (has_start || map->count == 0) {
+        map->centre[map->count] = has_start ? 0.0 : 0.5 * (map->low + map->high);
+        map->weight[map->count++] = 1.0;
+    }
+}
+
+/* The warp t -> t / (t + ratio (1 - t)) of the unit interval, which takes `node` to today's value.
+ */
+typedef struct warp {
+    double ratio;
+    size_t node; /* 0 if today's value is left between nodes */
+} warp;
+
+/* The node is one of the coarsest grid in the family, so every finer grid has it too. */
+static warp warp_onto(double share, size_t intervals)
+{
+    size_t base = intervals;
+    while (base % 2 == 0 && base / 2 >= FEWEST_BASE_INTERVALS) {
+        base /= 2;
+    }
+    if (share > 0.0 && share < 1.0) {
+        const double nearest = fmin(fmax(round(share * (double)base), 1.0), (double)base - 1.0);
+        const double ratio = nearest / ((double)base - nearest) * (1.0 - share) / share;
+        if (ratio <= MAX_WARP && ratio >= 1.0 / MAX_WARP) {
+            return (warp){ratio, (size_t)nearest * (intervals / base)};
+        }
+    }
+    return (warp){1.0, 0};
+}
+
+static rf_status place_nodes(const void *self, const rf_axis_request *request, double *nodes)
+{
+    const rf_spread *spread = request->spread;
+    stretching map = {.spread = spread,
+                      .origin = fmin(fmax(request->start, spread->low), spread->high),
+                      .scale = ((const settings *)self)->density_width * spread->width};
+    map.low = y_of_x(&map, spread->low);
+    map.high = y_of_x(&map, spread->high);
+    if (!(map.low < map.high && isfinite(map.high - map.low) && map.scale > 0.0)) {
+        return rf_fail(request->host, RF_INVALID,
+                       "cannot stretch axis %d from %g to %g on a scale of %g; "
+                       "a uniform grid with a range needs no scale",
+                       request->axis + 1, spread->low, spread->high, spread->width);
+    }
+    /* A scale far wider than the range changes nothing more, and would cost u its digits. */
+    map.scale = fmin(map.scale, 100.0 * (map.high - map.low));
+    choose_centres(&map, request);
+
+    double slope = 0.0;
+    const double first = u_of_y(&map, map.low, &slope);
+    const double length = u_of_y(&map, map.high, &slope) - first;
+    const size_t intervals = request->count - 1;
+    const warp onto = warp_onto((u_of_y(&map, 0.0, &slope) - first) / length, intervals);
+
+    double y = map.low;
+    for (size_t i = 1; i < intervals; i++) {
+        const double t = (double)i / (double)intervals;
+        y = y_of_u(&map, first + length * t / (t + onto.ratio * (1.0 - t)), y);
+        nodes[i] = x_of_y(&map, y);
+    }
+    nodes[onto.node] = request->start;
+    nodes[0] = spread->low;
+    nodes[intervals] = spread->high;
+    return RF_OK;
+}
+
+RF_OPERATIONS(rf_grid, .nodes = place_nodes);
+RF_PLUGIN(RF_GRID, .name = "sinh",
+          .summary = "dense around the spot and the strikes, over the model's range",
+          RF_SETTINGS(settings, parameters));

@@ -1,0 +1,38 @@
+/* Payoffs on the largest (side 1) or the smallest (side -1) of the assets. */
+#ifndef PAYOFF_EXTREME_H
+#define PAYOFF_EXTREME_H
+
+#include "payoff.h"
+
+#define CASH_PARAMETER                                                                             \
+    RF_PARAMETER(terms, cash, RF_NUMBER, .maximum = INFINITY,                                      \
+                 .help = "a fixed amount that competes with the assets")
+
+/* The leader stays on a tie, and against NaN. */
+static inline outcome challenge(double side, outcome leader, double value, int branch)
+{
+    const bool wins = side * value > side * leader.value;
+    return (outcome){wins ? value : leader.value, wins ? branch : leader.branch};
+}
+
+/* The branch is the leading asset, from 1. */
+static inline outcome extreme(double side, double s1, double s2, double s3)
+{
+    return challenge(side, challenge(side, (outcome){s1, 1}, s2, 2), s3, 3);
+}
+
+/* Where an asset meets `level`, and where it takes the lead from the others' spots. */
+static inline size_t extreme_interest(const terms *contract, double side, double level, int asset,
+                                      const double *spot, double *out)
+{
+    double rival = NAN;
+    for (int other = 0; other < contract->assets; other++) {
+        if (other != asset) {
+            rival = side * fmax(side * rival, side * scaled_spot(contract, spot, other));
+        }
+    }
+    const size_t count = add_interest(contract, asset, level, out);
+    return rival == level ? count : count + add_interest(contract, asset, rival, out + count);
+}
+
+#endif

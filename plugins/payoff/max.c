@@ -1,0 +1,19 @@
+/* A call or put on the largest of the assets. With initial levels it is the market's best-of. */
+#include "extreme.h"
+
+static const rf_parameter parameters[] = {TYPE_PARAMETER, STRIKE_PARAMETER, LEVELS_PARAMETER};
+
+static outcome pay(const terms *contract, double s1, double s2, double s3)
+{
+    const outcome best = extreme(1.0, s1, s2, s3);
+    return option(contract->sign, best.value, contract->strike, best.branch);
+}
+
+static size_t interest(const void *self, int asset, const double *spot, double *out)
+{
+    return extreme_interest(self, 1.0, ((const terms *)self)->strike, asset, spot, out);
+}
+
+RF_OPERATIONS(rf_payoff, .values = values, .interest = interest, .branches = branches);
+RF_PLUGIN(RF_PAYOFF, .name = "max", .summary = "a call or put on the largest of the assets",
+          RF_SETTINGS(terms, parameters), .setup = set_up_terms);
