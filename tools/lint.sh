@@ -1,0 +1,64 @@
+#!/usr/bin/env bash
+# The checks of "./dev lint". All that were asked for run, whichever fail.
+set -uo pipefail
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
+# shellcheck source=tools/build.sh
+source "$root/tools/build.sh"
+cd "$root" || exit
+
+# sources FIND TEST...: the project's files that pass, each ended by a null.
+sources() {
+    find . \( -path './build*' -o -name .git \) -prune -o -type f \( "$@" \) -print0 | sort -z
+}
+
+check_format() {
+    sources -name '*.[ch]' -o -name '*.[ch]pp' | xargs -0 clang-format --dry-run --Werror
+}
+
+check_lua() {
+    sources -name '*.lua' -o -name '*.rockspec' | xargs -0 luacheck --quiet --no-color
+}
+
+check_shell() {
+    sources -name '*.sh' -o -name '*.bash' | xargs -0 shellcheck --external-sources dev .ci/run
+}
+
+check_layers() {
+    tools/layers.sh .
+}
+
+check_warnings() {
+    configure "$root/build/strict" -DRHOFLUX_STRICT=ON -DBUILD_TESTING=OFF &&
+        compile "$root/build/strict"
+}
+
+check_tidy() {
+    configure "$root/build/tidy" -DRHOFLUX_BENCH=ON || return
+    sources -name '*.c' -o -name '*.cpp' |
+        xargs -0 -n 4 -P "$jobs" clang-tidy --quiet -p build/tidy 2>&1 |
+        { grep -Ev '^[0-9]+ warnings? generated\.$' || true; }
+}
+
+all=(format lua shell layers warnings tidy)
+if (($# == 0)); then
+    set -- "${all[@]}"
+fi
+for check in "$@"; do
+    if ! declare -F "check_$check" >/dev/null; then
+        say "unknown check \"$check\"; the checks are: ${all[*]}"
+        exit 2
+    fi
+done
+
+failed=()
+for check in "$@"; do
+    say "lint: $check"
+    "check_$check" || failed+=("$check")
+done
+if ((${#failed[@]} > 0)); then
+    say "lint failed: ${failed[*]}"
+    exit 1
+fi
+say "lint passed"

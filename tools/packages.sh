@@ -1,0 +1,97 @@
+# shellcheck shell=bash
+# The system packages that each job needs, and how to get them. Uses say and quietly of build.sh.
+
+# Jobs | Debian package | how to tell that it is here, however it came | optional?
+package_table='
+build      | cmake              | program cmake
+build      | make               | program make
+build      | gcc                | program cc
+build      | libc6-dev          | header stdio.h
+build      | pkg-config         | program pkg-config
+build      | liblua5.4-dev      | header lua5.4/lua.h lua.h
+build      | libsuitesparse-dev | header suitesparse/klu.h klu.h
+build      | libcsv-dev         | header csv.h
+build      | libjansson-dev     | header jansson.h
+build      | gnuplot-nox        | program gnuplot            | optional
+test lint  | libcmocka-dev      | header cmocka.h
+test       | lua5.4             | program lua5.4
+test lint  | libopenmpi-dev     | program mpicc              | optional
+test bench lint | g++           | program c++
+bench lint | libquantlib0-dev   | header ql/version.hpp
+lint       | clang-format       | program clang-format
+lint       | clang-tidy         | program clang-tidy
+lint ci    | libomp-dev         | debian
+lint       | lua-check          | program luacheck
+lint       | shellcheck         | program shellcheck
+ci         | clang              | program clang
+ci         | libclang-rt-14-dev | debian
+ci         | luarocks           | program luarocks
+ci         | git                | program git
+ci         | file               | program file
+ci         | dpkg-dev           | program dpkg-shlibdeps
+ci         | ninja-build        | program ninja
+'
+
+# What require_packages has installed. CMake has to look again after that.
+installed_packages=
+
+# is_present PACKAGE PROBE [NAME...]
+is_present() {
+    local package=$1 probe=$2 name
+    shift 2
+    if [[ $probe == program ]]; then
+        command -v "$1" >/dev/null
+    elif command -v dpkg-query >/dev/null; then
+        [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]]
+    elif [[ $probe == header ]]; then
+        for name in "$@"; do
+            if "${CC:-cc}" -E -x c++ -include "$name" /dev/null &>/dev/null ||
+                "${CC:-cc}" -E -x c -include "$name" /dev/null &>/dev/null; then
+                return 0
+            fi
+        done
+        return 1
+    fi
+}
+
+install_packages() {
+    local as_root=()
+    command -v apt-get >/dev/null || return 1
+    if ((EUID != 0)); then
+        command -v sudo >/dev/null || return 1
+        as_root=(sudo)
+    fi
+    say "installing with ${as_root[*]:+sudo }apt-get: $*"
+    # One stale source makes the update fail, though the packages may still be there to get.
+    quietly "${as_root[@]}" apt-get update || true
+    quietly "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get -o DPkg::Lock::Timeout=300 install --yes --no-install-recommends "$@"
+}
+
+# require_packages JOB...
+require_packages() {
+    local missing=() needed=() users package probe optional job
+    while IFS='|' read -r users package probe optional; do
+        package=${package// /}
+        for job in "$@"; do
+            # shellcheck disable=SC2086 # the probe is a list of words
+            if [[ " $users " == *" $job "* ]] && ! is_present "$package" $probe; then
+                missing+=("$package")
+                [[ -n $optional ]] || needed+=("$package")
+                break
+            fi
+        done
+    done <<<"$package_table"
+
+    if ((${#missing[@]} == 0)); then
+        return
+    elif install_packages "${missing[@]}"; then
+        # shellcheck disable=SC2034 # for the caller
+        installed_packages=${missing[*]}
+    elif ((${#needed[@]} == 0)); then
+        say "going on without the optional ${missing[*]}"
+    else
+        say "install these packages (named as in Debian) and try again: ${missing[*]}"
+        return 1
+    fi
+}
