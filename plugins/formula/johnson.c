@@ -1,0 +1,12 @@
+/* Johnson's extension of Stulz's formula to three assets, in trivariate normal integrals. */
+#include "rainbow.h"
+
+static bool applies(const void *self, const rf_contract *contract)
+{
+    (void)self;
+    return contract->assets == 3 && is_rainbow(contract);
+}
+
+RF_OPERATIONS(rf_formula, .applies = applies, .values = rainbow_values);
+RF_PLUGIN(RF_FORMULA, .name = "johnson",
+          .summary = "max, min, best_of_assets and worst_of_assets on three lognormal assets");
