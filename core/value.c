@@ -1,0 +1,287 @@
+/* Numbers, choices, lists and functions, checked against their declarations. */
+#include "value.h"
+
+#include <limits.h>
+#include <math.h>
+#include <stdio.h>
+
+rf_status rf_refuse_type(const rf_host *host, const char *wanted, const rf_spec *value)
+{
+    return rf_refuse(host, NULL, "must be %s, not %s", wanted, rf_describe(value).text);
+}
+
+rf_status rf_within(const rf_host *host, const char *name, rf_status status)
+{
+    if (status != RF_OK && status != RF_NO_MEMORY) {
+        rf_error_within(host->error, name);
+    }
+    return status;
+}
+
+rf_status rf_within_item(const rf_host *host, size_t index, rf_status status)
+{
+    if (status == RF_OK) {
+        return RF_OK;
+    }
+    char name[24];
+    (void)snprintf(name, sizeof name, "[%zu]", index + 1);
+    return rf_within(host, name, status);
+}
+
+static bool is_open_below(const rf_parameter *declared)
+{
+    return (declared->flags & RF_ABOVE_MINIMUM) != 0;
+}
+
+static double lowest(const rf_parameter *declared)
+{
+    const bool unlimited = declared->minimum == 0 && declared->maximum == 0;
+    return unlimited && !is_open_below(declared) ? -INFINITY : declared->minimum;
+}
+
+/* A maximum of 0 that would leave no range at all was left out of the declaration. */
+static double highest(const rf_parameter *declared)
+{
+    return declared->maximum == 0 && declared->minimum >= 0 ? INFINITY : declared->maximum;
+}
+
+bool rf_in_range(const rf_parameter *declared, double number)
+{
+    return isfinite(number) && number <= highest(declared) &&
+           (is_open_below(declared) ? number > lowest(declared) : number >= lowest(declared));
+}
+
+rf_phrase rf_describe_range(const rf_parameter *declared)
+{
+    const rf_phrase low = rf_describe_number(lowest(declared));
+    const rf_phrase high = rf_describe_number(highest(declared));
+    const bool open = is_open_below(declared);
+    rf_phrase range = {"a finite number"};
+    if (isfinite(lowest(declared)) && isfinite(highest(declared))) {
+        (void)snprintf(range.text, sizeof range.text, "%s %.30s %s %.30s", open ? "above" : "from",
+                       low.text, open ? "and at most" : "to", high.text);
+    } else if (isfinite(lowest(declared))) {
+        (void)snprintf(range.text, sizeof range.text, "%s %.30s", open ? "above" : "at least",
+                       low.text);
+    } else if (isfinite(highest(declared))) {
+        (void)snprintf(range.text, sizeof range.text, "at most %.30s", high.text);
+    }
+    return range;
+}
+
+rf_status rf_read_number(const rf_host *host, const rf_parameter *declared, const rf_spec *value,
+                         void *out)
+{
+    const double number = rf_spec_as_number(value);
+    if (rf_in_range(declared, number)) {
+        *(double *)out = number;
+        return RF_OK;
+    }
+    if (!isfinite(number)) {
+        const bool is_number = rf_spec_type_of(value) == RF_SPEC_NUMBER;
+        return rf_refuse_type(host, is_number ? "a finite number" : "a number", value);
+    }
+    const rf_phrase shown = rf_describe_number(number);
+    if ((declared->flags & RF_DECIMAL) != 0 && fabs(number) > 1 &&
+        rf_in_range(declared, number / 100)) {
+        return rf_refuse(host, NULL, "must be %s, not %s (did you mean %s%%? That is %g)",
+                         rf_describe_range(declared).text, shown.text, shown.text, number / 100);
+    }
+    return rf_refuse_type(host, rf_describe_range(declared).text, value);
+}
+
+rf_status rf_read_integer(const rf_host *host, const rf_parameter *declared, const rf_spec *value,
+                          void *out)
+{
+    double number = rf_spec_as_number(value);
+    if (number != floor(number)) {
+        return rf_refuse_type(host, "a whole number", value);
+    }
+    static const rf_parameter any_int = {.minimum = INT_MIN, .maximum = INT_MAX};
+    RF_TRY(rf_read_number(host, declared, value, &number));
+    RF_TRY(rf_read_number(host, &any_int, value, &number));
+    *(int *)out = (int)number;
+    return RF_OK;
+}
+
+rf_status rf_read_flag(const rf_host *host, const rf_parameter *declared, const rf_spec *value,
+                       void *out)
+{
+    (void)declared;
+    *(bool *)out = rf_spec_as_flag(value);
+    return rf_spec_type_of(value) == RF_SPEC_FLAG ? RF_OK
+                                                  : rf_refuse_type(host, "true or false", value);
+}
+
+static const char *next_choice(const char *choice)
+{
+    const char *bar = strchr(choice, '|');
+    return bar != NULL ? bar + 1 : NULL;
+}
+
+rf_status rf_read_choice(const rf_host *host, const rf_parameter *declared, const rf_spec *value,
+                         void *out)
+{
+    const char *text = rf_spec_as_text(value) != NULL ? rf_spec_as_text(value) : "";
+    int index = 0;
+    for (const char *each = declared->choices; each != NULL; each = next_choice(each), index++) {
+        const size_t length = strcspn(each, "|");
+        if (length > 0 && strncmp(each, text, length) == 0 && text[length] == '\0') {
+            *(int *)out = index;
+            return RF_OK;
+        }
+    }
+    rf_options options = {.wrong = text};
+    for (const char *each = declared->choices; each != NULL; each = next_choice(each)) {
+        rf_options_add(&options, each, strcspn(each, "|"));
+    }
+    return rf_refuse(host, NULL, "must be one of %s, not %s%s", options.list,
+                     rf_describe(value).text, rf_options_hint(&options).text);
+}
+
+rf_status rf_read_each(const rf_host *host, const rf_parameter *declared, const rf_spec *value,
+                       rf_reader *read, size_t size, size_t *count, void **items)
+{
+    const bool is_list = rf_spec_count(value) > 0;
+    *count = is_list ? rf_spec_count(value) : 1;
+    if (is_list && rf_spec_key_count(value) > 0) {
+        return rf_refuse(host, NULL, "must not mix list items with the key \"%s\"",
+                         rf_printable(rf_spec_key(value, 0)).text);
+    }
+    if (*count > RF_MAX_ITEMS) {
+        return rf_refuse(host, NULL, "has %zu items; at most %d are allowed", *count, RF_MAX_ITEMS);
+    }
+    if (!is_list && rf_spec_type_of(value) == RF_SPEC_TABLE && rf_spec_key_count(value) == 0) {
+        return rf_refuse(host, NULL, "must not be empty");
+    }
+    char *array = host->allocate(host, *count, size);
+    if (array == NULL) {
+        return RF_NO_MEMORY;
+    }
+    *items = array;
+    if (!is_list) {
+        return read(host, declared, value, array);
+    }
+    for (size_t k = 0; k < *count; k++) {
+        RF_TRY(rf_within_item(host, k,
+                              read(host, declared, rf_spec_item(value, k), array + k * size)));
+    }
+    return RF_OK;
+}
+
+rf_status rf_read_numbers(const rf_host *host, const rf_parameter *declared, const rf_spec *value,
+                          void *out)
+{
+    if (rf_spec_type_of(value) != RF_SPEC_NUMBER && rf_spec_count(value) == 0) {
+        return rf_refuse_type(host, "a number or a list of numbers", value);
+    }
+    rf_numbers *list = out;
+    void *items = NULL;
+    RF_TRY(
+        rf_read_each(host, declared, value, rf_read_number, sizeof(double), &list->count, &items));
+    list->values = items;
+    for (size_t k = 1; k < list->count && (declared->flags & RF_INCREASING) != 0; k++) {
+        if (list->values[k] <= list->values[k - 1]) {
+            return rf_within_item(host, k,
+                                  rf_refuse(host, NULL, "must increase, but %s follows %s",
+                                            rf_describe_number(list->values[k]).text,
+                                            rf_describe_number(list->values[k - 1]).text));
+        }
+    }
+    return RF_OK;
+}
+
+rf_status rf_read_choices(const rf_host *host, const rf_parameter *declared, const rf_spec *value,
+                          void *out)
+{
+    rf_choices *list = out;
+    void *items = NULL;
+    RF_TRY(rf_read_each(host, declared, value, rf_read_choice, sizeof(int), &list->count, &items));
+    list->values = items;
+    return RF_OK;
+}
+
+rf_status rf_read_lists(const rf_host *host, const rf_parameter *declared, const rf_spec *value,
+                        void *out)
+{
+    rf_lists *all = out;
+    if (rf_spec_type_of(rf_spec_item(value, 0)) == RF_SPEC_TABLE) {
+        void *items = NULL;
+        RF_TRY(rf_read_each(host, declared, value, rf_read_numbers, sizeof(rf_numbers), &all->count,
+                            &items));
+        all->lists = items;
+        return RF_OK;
+    }
+    rf_numbers *only = rf_allocate(host, 1, rf_numbers);
+    *all = (rf_lists){.count = 1, .lists = only};
+    return only != NULL ? rf_read_numbers(host, declared, value, only) : RF_NO_MEMORY;
+}
+
+rf_status rf_read_rows(const rf_host *host, const rf_parameter *declared, const rf_spec *value,
+                       size_t rows, size_t columns, const double **out)
+{
+    size_t count = 0;
+    void *items = NULL;
+    RF_TRY(
+        rf_read_each(host, declared, value, rf_read_numbers, sizeof(rf_numbers), &count, &items));
+    const rf_numbers *lists = items;
+    if (count != rows) {
+        return rf_refuse(host, NULL, "must be %zu rows of %zu numbers, not %s", rows, columns,
+                         rf_describe(value).text);
+    }
+    for (size_t row = 0; row < rows; row++) {
+        if (lists[row].count != columns) {
+            return rf_within_item(host, row,
+                                  rf_refuse(host, NULL, "must be a row of %zu numbers, not %s",
+                                            columns, rf_describe(rf_spec_item(value, row)).text));
+        }
+    }
+    double *values = rf_allocate(host, rows * columns, double);
+    for (size_t row = 0; row < rows && values != NULL; row++) {
+        memcpy(values + row * columns, lists[row].values, columns * sizeof(double));
+    }
+    *out = values;
+    return values != NULL ? RF_OK : RF_NO_MEMORY;
+}
+
+rf_status rf_read_matrix(const rf_host *host, const rf_parameter *declared, const rf_spec *value,
+                         void *out)
+{
+    rf_matrix *matrix = out;
+    matrix->order = rf_spec_type_of(value) == RF_SPEC_NUMBER ? 1 : rf_spec_count(value);
+    if (matrix->order == 0 ||
+        (matrix->order > 1 && rf_spec_type_of(rf_spec_item(value, 0)) != RF_SPEC_TABLE)) {
+        return rf_refuse_type(host, "a number or a square matrix, as a list of rows", value);
+    }
+    return rf_read_rows(host, declared, value, matrix->order, matrix->order, &matrix->values);
+}
+
+rf_status rf_read_function(const rf_host *host, const rf_parameter *declared, const rf_spec *value,
+                           void *out)
+{
+    (void)declared;
+    const rf_function *function = rf_spec_as_function(value);
+    if (function == NULL) {
+        return rf_refuse_type(host, "a function", value);
+    }
+    if (function->evaluate == NULL) {
+        return rf_refuse(host, NULL, "is a function whose `evaluate` is null");
+    }
+    *(rf_function *)out = *function;
+    return RF_OK;
+}
+
+rf_status rf_read_field(const rf_host *host, const rf_parameter *declared, const rf_spec *value,
+                        void *out)
+{
+    rf_field *field = out;
+    *field = (rf_field){.constant = NAN};
+    switch (rf_spec_type_of(value)) {
+    case RF_SPEC_NUMBER:
+        return rf_read_number(host, declared, value, &field->constant);
+    case RF_SPEC_FUNCTION:
+        return rf_read_function(host, declared, value, &field->function);
+    default:
+        return rf_refuse_type(host, "a number or a function", value);
+    }
+}
