@@ -1,0 +1,13 @@
+# SuiteSparse 7 ships a CMake package. Earlier releases, such as Debian 12's, have only the files.
+find_package(KLU CONFIG QUIET)
+if(TARGET SuiteSparse::KLU)
+  target_link_libraries(${target} PRIVATE SuiteSparse::KLU)
+else()
+  find_path(KLU_INCLUDE_DIR klu.h PATH_SUFFIXES suitesparse)
+  find_library(KLU_LIBRARY klu)
+  if(NOT KLU_INCLUDE_DIR OR NOT KLU_LIBRARY)
+    message(FATAL_ERROR "SuiteSparse KLU was not found (Debian: libsuitesparse-dev)")
+  endif()
+  target_include_directories(${target} SYSTEM PRIVATE "${KLU_INCLUDE_DIR}")
+  target_link_libraries(${target} PRIVATE "${KLU_LIBRARY}")
+endif()
