@@ -1,5 +1,5 @@
-# Tests mirror the source tree. Every test_*.c is a CMocka program, named by its path, and a folder
-# with a CMakeLists.txt adds its own.
+# Tests mirror the source tree. Every test_*.c is a CMocka program and every test_*.sh a shell test
+# (see support/shell.sh), named by its path. A folder with a CMakeLists.txt adds its own.
 find_library(CMOCKA_LIBRARY cmocka)
 if(NOT CMOCKA_LIBRARY)
   message(STATUS "CMocka was not found, so there are no tests (Debian: libcmocka-dev)")
@@ -21,6 +21,20 @@ foreach(source ${programs})
   target_link_libraries(${target} PRIVATE test_support)
   add_test(NAME ${name} COMMAND ${target})
   set_tests_properties(${name} PROPERTIES LABELS c)
+endforeach()
+
+# rhoflux_add_shell_test(NAME SCRIPT [ARGUMENT...])
+function(rhoflux_add_shell_test name)
+  add_test(NAME ${name} COMMAND bash ${ARGN})
+  set(environment "SOURCE_DIR=${PROJECT_SOURCE_DIR}" "BUILD_DIR=${PROJECT_BINARY_DIR}"
+    "CC=${CMAKE_C_COMPILER}" "SANITIZE=${RHOFLUX_SANITIZE}")
+  set_tests_properties(${name} PROPERTIES LABELS shell ENVIRONMENT "${environment}")
+endfunction()
+
+file(GLOB_RECURSE scripts CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" test_*.sh)
+foreach(script ${scripts})
+  string(REGEX REPLACE "test_([^/]*)\\.sh$" "\\1" name ${script})
+  rhoflux_add_shell_test(${name} "${CMAKE_CURRENT_SOURCE_DIR}/${script}")
 endforeach()
 
 file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)

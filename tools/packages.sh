@@ -41,17 +41,22 @@ is_present() {
     shift 2
     if [[ $probe == program ]]; then
         command -v "$1" >/dev/null
-    elif command -v dpkg-query >/dev/null; then
-        [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]]
-    elif [[ $probe == header ]]; then
-        for name in "$@"; do
-            if "${CC:-cc}" -E -x c++ -include "$name" /dev/null &>/dev/null ||
-                "${CC:-cc}" -E -x c -include "$name" /dev/null &>/dev/null; then
-                return 0
-            fi
-        done
-        return 1
+        return
     fi
+    if command -v dpkg-query >/dev/null; then
+        if [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]]; then
+            return 0
+        fi
+    elif [[ $probe == debian ]]; then
+        return 0 # elsewhere it comes with clang
+    fi
+    for name in "$@"; do
+        if "${CC:-cc}" -E -P -x c - 2>/dev/null <<<$'#if __has_include('"<$name>"$')\nyes\n#endif' |
+            grep -q yes; then
+            return 0
+        fi
+    done
+    return 1
 }
 
 install_packages() {
