@@ -19,6 +19,13 @@ static inline double normal_below(double x)
     return 0.5 * erfc(-M_SQRT1_2 * x);
 }
 
+/* Subtracts in the nearer tail, so that a small chance keeps its digits. */
+static inline double normal_between(double low, double high)
+{
+    return low > -high ? normal_below(-low) - normal_below(-high)
+                       : normal_below(high) - normal_below(low);
+}
+
 /* E max(sign (S - strike), 0) for a lognormal S whose logarithm has that standard deviation. */
 static inline double black(double sign, double forward, double strike, double deviation)
 {

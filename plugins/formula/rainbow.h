@@ -88,7 +88,6 @@ static inline rf_status rainbow_values(const void *self, const rf_host *host,
                                        double time, double *out)
 {
     (void)self;
-    (void)host;
     const terms payoff = terms_of(contract);
     const lognormal law = lognormal_of(contract, time);
     rainbow option = {.assets = contract->assets,
@@ -110,6 +109,7 @@ static inline rf_status rainbow_values(const void *self, const rf_host *host,
         prepare_leg(&option, &law, leg);
     }
     for (size_t k = 0; k < points->count; k++) {
+        RF_TRY(poll_at(host, k));
         double forward[RF_MAX_AXES] = {0.0, 0.0, 0.0};
         for (int asset = 0; asset < option.assets; asset++) {
             forward[asset] = forward_at(&law, &payoff, points, asset, k);

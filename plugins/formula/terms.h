@@ -88,4 +88,10 @@ static inline terms terms_of(const rf_contract *contract)
     return read;
 }
 
+/* Lets the user interrupt a loop over many points. */
+static inline rf_status poll_at(const rf_host *host, size_t point)
+{
+    return point % 1024 == 1023 ? host->poll(host) : RF_OK;
+}
+
 #endif

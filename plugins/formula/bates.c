@@ -1,0 +1,12 @@
+/* Vanillas and digitals under Bates, by the Fourier integral of fourier.h. */
+#include "fourier.h"
+
+static bool applies(const void *self, const rf_contract *contract)
+{
+    (void)self;
+    return is_plain_option_under(contract, "bates");
+}
+
+RF_OPERATIONS(rf_formula, .applies = applies, .values = fourier_values);
+RF_PLUGIN(RF_FORMULA, .name = "bates",
+          .summary = "vanilla and digital options under Bates, by a Fourier integral");

@@ -1,0 +1,260 @@
+/* Piecewise linear payoffs of two lognormal assets, as one-dimensional integrals. Given the factor
+ * z that drives one asset X, the other asset Y is still lognormal, and each piece of the payoff is
+ * linear in Y on an interval, so its mean is of Black's kind. What is left is an integral over z,
+ * whose kinks (at |rho| = 1) and layers (near it) are found and made ends of the range. */
+#ifndef FORMULA_PIECES_H
+#define FORMULA_PIECES_H
+
+#include "lognormal.h"
+
+typedef struct affine {
+    double of[2]; /* the coefficient of each asset's price */
+    double constant;
+} affine;
+
+/* Pays where every condition is positive. */
+typedef struct piece {
+    affine pays;
+    int count;
+    affine condition[2];
+    bool wins_tie; /* the second condition may also be zero */
+} piece;
+
+typedef struct pieces {
+    int count; /* 0 if the payoff is not of this form */
+    piece each[3];
+} pieces;
+
+static inline affine affine_mix(double p, affine a, double q, affine b)
+{
+    return (affine){{p * a.of[0] + q * b.of[0], p * a.of[1] + q * b.of[1]},
+                    p * a.constant + q * b.constant};
+}
+
+static inline pieces positive_part(affine gain)
+{
+    return (pieces){1, {{.pays = gain, .count = 1, .condition = {gain}}}};
+}
+
+/* cash + held * max(0, first or second), choosing the first where `lead` is not negative. */
+static inline pieces either_of(double cash, double held, affine first, affine second, affine lead)
+{
+    return (pieces){cash != 0.0 ? 3 : 2,
+                    {{affine_mix(held, first, 0.0, first), 2, {first, lead}, true},
+                     {affine_mix(held, second, 0.0, second),
+                      2,
+                      {second, affine_mix(-1.0, lead, 0.0, lead)},
+                      false},
+                     {.pays = {.constant = cash}}}};
+}
+
+static inline pieces pieces_of(const rf_contract *contract)
+{
+    const terms payoff = terms_of(contract);
+    const bool two = contract->assets == 2;
+    const affine one = {.constant = 1.0};
+    const affine s1 = {.of = {1.0 / payoff.level[0], 0.0}};
+    const affine s2 = {.of = {0.0, two ? 1.0 / payoff.level[1] : 0.0}};
+    const affine gain1 = affine_mix(payoff.sign[0], s1, -payoff.sign[0] * payoff.strike[0], one);
+    const affine gain2 = affine_mix(payoff.sign[1], s2, -payoff.sign[1] * payoff.strike[1], one);
+    const double side = payoff.kind == MAXIMUM || payoff.kind == BEST_OF_ASSETS ? 1.0 : -1.0;
+    const affine lead = two ? affine_mix(side, s1, -side, s2) : one;
+    const double cash = isnan(payoff.cash) ? 0.0 : payoff.cash;
+    const double held = isnan(payoff.cash) ? 1.0 : side;
+    const double weight2 = payoff.kind == SPREAD ? -payoff.weight[1] : payoff.weight[1];
+
+    switch (contract->assets <= 2 ? payoff.kind : OTHER_PAYOFF) {
+    case VANILLA:
+        return positive_part(gain1);
+    case DIGITAL:
+        return (pieces){1, {{.pays = one, .count = 1, .condition = {gain1}}}};
+    case EXCHANGE:
+        return positive_part(affine_mix(1.0, s1, -1.0, s2));
+    case SPREAD:
+    case BASKET:
+        return positive_part(affine_mix(payoff.sign[0],
+                                        affine_mix(payoff.weight[0], s1, weight2, s2),
+                                        -payoff.sign[0] * payoff.strike[0], one));
+    case MAXIMUM:
+    case MINIMUM:
+        return either_of(0.0, 1.0, gain1, gain2, lead);
+    case BEST_OF_ASSETS:
+    case WORST_OF_ASSETS:
+        return either_of(cash, held, affine_mix(held, s1, -held * cash, one),
+                         affine_mix(held, s2, -held * cash, one), lead);
+    case DUAL_STRIKE:
+        return either_of(0.0, 1.0, gain1, gain2, affine_mix(1.0, gain1, -1.0, gain2));
+    case TWO_ASSET_CORRELATION:
+        return (pieces){1, {{.pays = gain2, .count = 2, .condition = {gain2, gain1}}}};
+    default:
+        return (pieces){0};
+    }
+}
+
+/* X = F_x exp(a z - a^2 / 2), and given z, Y has the mean F_y exp(b z - b^2 / 2). */
+typedef struct asset_pair {
+    int x; /* the assets' numbers */
+    int y;
+    double a;
+    double b;
+    double residual; /* the standard deviation of ln Y, given z */
+    double forward[2];
+
+    /* Optional: a factor in the integrand, which is smooth except at the two `edges`. */
+    integrand *weight;
+    const void *weight_data;
+    double edges[2];
+} asset_pair;
+
+static inline asset_pair asset_pair_of(const lognormal *law, int given)
+{
+    const loading x = law->shock[given];
+    const loading y = law->shock[1 - given];
+    const double a = loading_length(x);
+    return (asset_pair){.x = given,
+                        .y = 1 - given,
+                        .a = a,
+                        .b = a > 0.0 ? loading_dot(x, y) / a : 0.0,
+                        .residual =
+                            a > 0.0 ? loading_length(loading_cross(x, y)) / a : loading_length(y),
+                        .edges = {NAN, NAN}};
+}
+
+static inline void asset_pair_move(asset_pair *pair, const lognormal *law, const rf_points *points,
+                                   size_t k)
+{
+    for (int asset = 0; asset < 2; asset++) {
+        pair->forward[asset] =
+            asset < points->dimension ? points->x[asset][k] * law->growth[asset] : 0.0;
+    }
+}
+
+/* X, the mean of Y and 1, each times the density of z, which keeps them from overflowing. */
+typedef struct weighed {
+    double x;
+    double y;
+    double one;
+} weighed;
+
+static inline weighed weighed_at(const asset_pair *pair, double z)
+{
+    return (weighed){pair->forward[pair->x] * normal_density(z - pair->a),
+                     pair->forward[pair->y] * normal_density(z - pair->b), normal_density(z)};
+}
+
+/* All of a form but its term in Y. */
+static inline double known_part(const asset_pair *pair, const affine *form, weighed at)
+{
+    return form->of[pair->x] * at.x + form->constant * at.one;
+}
+
+typedef struct piece_integral {
+    const asset_pair *pair;
+    const piece *part;
+} piece_integral;
+
+static inline double piece_integrand(const void *data, double z)
+{
+    const asset_pair *pair = ((const piece_integral *)data)->pair;
+    const piece *part = ((const piece_integral *)data)->part;
+    const weighed at = weighed_at(pair, z);
+    const double s = pair->residual;
+    double low = -INFINITY; /* of Y's own standard normal factor */
+    double high = INFINITY;
+    for (int k = 0; k < part->count; k++) {
+        const double known = known_part(pair, &part->condition[k], at);
+        const double mean = part->condition[k].of[pair->y] * at.y;
+        if (s > 0.0 && mean != 0.0 && known != 0.0 && (mean > 0.0) != (known > 0.0)) {
+            const double limit = log(-known / mean) / s + 0.5 * s;
+            low = mean > 0.0 ? fmax(low, limit) : low;
+            high = mean < 0.0 ? fmin(high, limit) : high;
+        } else if (known + mean < 0.0 || (known + mean == 0.0 && !(k == 1 && part->wins_tie))) {
+            return 0.0;
+        }
+    }
+    if (low >= high) {
+        return 0.0;
+    }
+    const double value = known_part(pair, &part->pays, at) * normal_between(low, high) +
+                         part->pays.of[pair->y] * at.y * normal_between(low - s, high - s);
+    return pair->weight != NULL ? value * pair->weight(pair->weight_data, z) : value;
+}
+
+static inline bool is_positive_at(const asset_pair *pair, const affine *form, double z)
+{
+    const weighed at = weighed_at(pair, z);
+    return known_part(pair, form, at) + form->of[pair->y] * at.y > 0.0;
+}
+
+/* Cuts where a form that is monotone between `low` and `high` changes sign. */
+static inline void cut_at_root(const asset_pair *pair, const affine *form, double low, double high,
+                               partition *range)
+{
+    const bool starts_positive = is_positive_at(pair, form, low);
+    if (starts_positive == is_positive_at(pair, form, high)) {
+        return;
+    }
+    for (int halving = 0; halving < 56; halving++) {
+        const double middle = 0.5 * (low + high);
+        *(is_positive_at(pair, form, middle) == starts_positive ? &low : &high) = middle;
+    }
+    partition_cut(range, low);
+}
+
+/* Cuts where X = price. */
+static inline void cut_at_price(const asset_pair *pair, double price, partition *range)
+{
+    partition_cut(range, log(price / pair->forward[pair->x]) / pair->a + 0.5 * pair->a);
+}
+
+/* p e^(a z) + q e^(b z) + c has at most one turning point, and a root on each side of it. */
+static inline void cut_for_condition(const asset_pair *pair, const affine *form, partition *range)
+{
+    const double p = form->of[pair->x] * pair->forward[pair->x];
+    const double q = form->of[pair->y] * pair->forward[pair->y];
+    cut_at_price(pair, -form->constant / form->of[pair->x], range);
+    if (q == 0.0) {
+        return;
+    }
+    const double low = range->at[0];
+    const double high = range->at[range->count - 1];
+    const double turn =
+        log(-q * pair->b / (p * pair->a)) / (pair->a - pair->b) + 0.5 * (pair->a + pair->b);
+    const double middle = turn > low && turn < high ? turn : low;
+    partition_cut(range, middle);
+    cut_at_root(pair, form, low, middle, range);
+    cut_at_root(pair, form, middle, high, range);
+}
+
+static inline double piece_mean(const quadrature *rule, const asset_pair *pair, const piece *part)
+{
+    partition range =
+        partition_of(fmin(pair->b, 0.0) - NORMAL_REACH, fmax(pair->a, pair->b) + NORMAL_REACH);
+    partition_cut(&range, 0.0);
+    partition_cut(&range, pair->edges[0]);
+    partition_cut(&range, pair->edges[1]);
+    for (int k = 0; k < part->count; k++) {
+        cut_for_condition(pair, &part->condition[k], &range);
+    }
+    if (part->count == 2) {
+        const affine corner = affine_mix(part->condition[1].of[pair->y], part->condition[0],
+                                         -part->condition[0].of[pair->y], part->condition[1]);
+        cut_at_price(pair, -corner.constant / corner.of[pair->x], &range);
+    }
+    const double scale = fabs(part->pays.of[0]) * pair->forward[0] +
+                         fabs(part->pays.of[1]) * pair->forward[1] + fabs(part->pays.constant);
+    const piece_integral integral = {pair, part};
+    return integrate_pieces(rule, piece_integrand, &integral, &range, 1e-14 * scale);
+}
+
+static inline double pieces_mean(const quadrature *rule, const asset_pair *pair,
+                                 const pieces *payoff)
+{
+    double sum = 0.0;
+    for (int k = 0; k < payoff->count; k++) {
+        sum += piece_mean(rule, pair, &payoff->each[k]);
+    }
+    return sum;
+}
+
+#endif
