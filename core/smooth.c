@@ -1,32 +1,333 @@
-/* Puts a function on a mesh by a product midpoint rule over each control volume. */
-#include <rhoflux/core.h>
+/* Puts a function on a mesh as weighted means around its nodes.
+ *
+ * A weight is a product of one factor an axis. On a boundary the normal factor is the value at the
+ * node itself, since a one-sided mean would bias even linear functions. To that end each axis is
+ * padded with a copy of both its end nodes, and the empty span up to the copy has all the weight.
+ *
+ * Where all of a node's neighbours are on its own branch, the mean is that of the parabola through
+ * three node values on each axis. It has the weight's moments up to the second, so the two rules
+ * differ by O(h^4). All other nodes get their means by quadrature over the cells around them. */
+#include "smooth.h"
+
+#include <math.h>
+
+/* Parts of split cells that even the smallest mesh may have. */
+enum { SPARE_PARTS = 32768 };
+
+typedef struct padded_mesh {
+    rf_lattice lattice;
+    size_t total;
+    size_t stride[RF_MAX_AXES];
+    const rf_span *spans[RF_MAX_AXES];   /* span i starts at padded node i */
+    const double *cheap[RF_MAX_AXES][2]; /* a node's weights on the values below and above it */
+} padded_mesh;
+
+/* Sets the weight of the node between two spans, and gives its first and second moments.
+ *
+ * A hat on unequal spans leans towards the longer. Bulging the short side and hollowing the long
+ * one centres it and keeps it continuous and non-negative. On a smooth grid the bulges of
+ * neighbouring nodes cancel, so the weights still sum to a smooth function. Scaling the two sides
+ * instead would leave a sawtooth, which costs an order at each kink. */
+static void weigh_node(bool hat, rf_span *before, rf_span *after, double moments[2])
+{
+    const double left = before->length;
+    const double right = after->length;
+    if (!hat) {
+        before->height[1] = 2.0 * left / (left + right);
+        after->height[0] = 2.0 * right / (left + right);
+        moments[0] = (right - left) / 4.0;
+        moments[1] = (right * right - right * left + left * left) / 12.0;
+        return;
+    }
+    /* The side of length h with bulge b has mass h (3 + b) / 6 and moment h^2 (2 + b) / 12. */
+    const double moment = rf_max(2.0 * left * right, rf_max(left * left, right * right));
+    const double left_bulge = moment / (left * left) - 2.0;
+    const double right_bulge = moment / (right * right) - 2.0;
+    const double height = 6.0 / (left * (3.0 + left_bulge) + right * (3.0 + right_bulge));
+    before->height[1] = height * left;
+    before->bulge[1] = height * left * left_bulge;
+    after->height[0] = height * right;
+    after->bulge[0] = height * right * right_bulge;
+    moments[0] = 0.0;
+    moments[1] = left * left * (before->height[1] / 12.0 + before->bulge[1] / 20.0) +
+                 right * right * (after->height[0] / 12.0 + after->bulge[0] / 20.0);
+}
+
+static rf_status pad_axis(const rf_smoother *smoother, const rf_mesh *mesh, int axis,
+                          padded_mesh *padded)
+{
+    const size_t count = mesh->count[axis] + 2;
+    double *x = rf_allocate(smoother->host, count, double);
+    double *cheap = rf_allocate(smoother->host, 2 * count, double);
+    rf_span *spans = rf_allocate(smoother->host, count - 1, rf_span);
+    if (x == NULL || cheap == NULL || spans == NULL) {
+        return RF_NO_MEMORY;
+    }
+    memcpy(x + 1, mesh->node[axis], (count - 2) * sizeof *x);
+    x[0] = x[1];
+    x[count - 1] = x[count - 2];
+    for (size_t i = 0; i + 1 < count; i++) {
+        spans[i] = (rf_span){.origin = x[i], .length = x[i + 1] - x[i]};
+    }
+    spans[0].height[1] = spans[count - 2].height[0] = 2.0;
+    for (size_t i = 2; i + 2 < count; i++) {
+        const double left = spans[i - 1].length;
+        const double right = spans[i].length;
+        double moments[2];
+        weigh_node(smoother->hat, &spans[i - 1], &spans[i], moments);
+        cheap[i] = (moments[1] - moments[0] * right) / (left * (left + right));
+        cheap[count + i] = (moments[1] + moments[0] * left) / (right * (left + right));
+    }
+    padded->lattice.count[axis] = count;
+    padded->lattice.x[axis] = x;
+    padded->spans[axis] = spans;
+    padded->cheap[axis][0] = cheap;
+    padded->cheap[axis][1] = cheap + count;
+    padded->stride[axis] = padded->total;
+    padded->total *= count;
+    return RF_OK;
+}
+
+RF_KERNEL(fill, (double *out, size_t count, double value), (out, count, value))
+{
+    for (size_t k = 0; k < count; k++) {
+        out[k] = value;
+    }
+}
+
+static rf_status evaluate_lattice(const rf_host *host, const rf_piecewise *function,
+                                  const rf_lattice *at, double *values, int *branches)
+{
+    double x[RF_MAX_AXES][RF_PIECEWISE_BATCH];
+    const size_t total = rf_lattice_total(at);
+    size_t column = 0;
+    size_t row = 0;
+    for (size_t first = 0; first < total; first += RF_PIECEWISE_BATCH) {
+        rf_points points = {0, at->axes, {x[0], x[1], x[2]}};
+        while (points.count < RF_PIECEWISE_BATCH && first + points.count < total) {
+            const size_t room = RF_PIECEWISE_BATCH - points.count;
+            const size_t run = at->count[0] - column < room ? at->count[0] - column : room;
+            memcpy(x[0] + points.count, at->x[0] + column, run * sizeof(double));
+            for (int axis = 1; axis < at->axes; axis++) {
+                const size_t i = axis == 1 ? row % at->count[1] : row / at->count[1];
+                fill(host, x[axis] + points.count, run, at->x[axis][i]);
+            }
+            points.count += run;
+            column = column + run < at->count[0] ? column + run : 0;
+            row += column == 0 ? 1 : 0;
+        }
+        RF_TRY(function->evaluate(function->data, &points, values + first,
+                                  branches != NULL ? branches + first : NULL));
+        RF_TRY(host->poll(host));
+    }
+    return RF_OK;
+}
+
+RF_KERNEL(apply_cheap_rule,
+          (const padded_mesh *padded, int axis, const double *restrict in, double *restrict out),
+          (padded, axis, in, out))
+{
+    const size_t stride = padded->stride[axis];
+    const size_t count = padded->lattice.count[axis];
+    const double *below = padded->cheap[axis][0];
+    const double *above = padded->cheap[axis][1];
+    for (size_t block = 0; block < padded->total; block += stride * count) {
+        for (size_t i = 1, p = block + 1; axis == 0 && i + 1 < count; i++, p++) {
+            out[p] = in[p] + below[i] * (in[p - 1] - in[p]) + above[i] * (in[p + 1] - in[p]);
+        }
+        for (size_t i = 1; axis > 0 && i + 1 < count; i++) {
+            for (size_t p = block + i * stride; p < block + (i + 1) * stride; p++) {
+                out[p] = in[p] + below[i] * (in[p - stride] - in[p]) +
+                         above[i] * (in[p + stride] - in[p]);
+            }
+        }
+    }
+}
+
+/* Cells are numbered by their lowest corners. Those that wrap round an end of the mesh are marked
+ * too, and left out by make_box. */
+RF_KERNEL(mark_cut_cells,
+          (const rf_smoother *smoother, size_t cells, const int *restrict branch,
+           unsigned char *restrict marks),
+          (smoother, cells, branch, marks))
+{
+    for (int corner = 1; corner < 1 << smoother->axes; corner++) {
+        const int *other = branch + smoother->offset[corner];
+        for (size_t p = 0; p < cells; p++) {
+            marks[p] |= (unsigned char)(other[p] != branch[p]);
+        }
+    }
+}
+
+/* False for a cell that wraps round an end of the mesh. */
+static bool make_box(const padded_mesh *padded, size_t cell, rf_box *box)
+{
+    *box = (rf_box){.size = 1.0, .corner = cell, .branches = 1};
+    for (int axis = padded->lattice.axes - 1; axis >= 0; axis--) {
+        const size_t i = axis > 0 ? cell / padded->stride[axis] : cell;
+        if (i + 1 == padded->lattice.count[axis]) {
+            return false;
+        }
+        box->span[axis] = &padded->spans[axis][i];
+        cell -= i * padded->stride[axis];
+    }
+    return true;
+}
+
+static size_t next_marked(const unsigned char *marks, size_t from, size_t count)
+{
+    if (from < count && marks[from] != 0) {
+        return from;
+    }
+    const unsigned char *found = memchr(marks + from, 1, count - from);
+    return found != NULL ? (size_t)(found - marks) : count;
+}
+
+static int count_branches(const rf_smoother *smoother, const int *branch)
+{
+    int second = branch[0];
+    for (int corner = 1; corner < 1 << smoother->axes; corner++) {
+        const int found = branch[smoother->offset[corner]];
+        if (found != branch[0] && found != second) {
+            if (second != branch[0]) {
+                return 3;
+            }
+            second = found;
+        }
+    }
+    return second != branch[0] ? 2 : 1;
+}
+
+/* Integrates over the cells that are marked 1 in `wanted`. */
+static rf_status integrate_cells(rf_smoother *smoother, const padded_mesh *padded,
+                                 const unsigned char *wanted, size_t cells, const int *branch)
+{
+    rf_box boxes[RF_BOX_BATCH];
+    for (size_t cell = next_marked(wanted, 0, cells); cell < cells;) {
+        size_t count = 0;
+        for (; count < RF_BOX_BATCH && cell < cells; cell = next_marked(wanted, cell + 1, cells)) {
+            if (make_box(padded, cell, &boxes[count])) {
+                boxes[count++].branches =
+                    branch != NULL ? count_branches(smoother, branch + cell) : 1;
+            }
+        }
+        if (branch == NULL) {
+            RF_TRY(rf_probe_cells(smoother, boxes, count));
+        }
+        RF_TRY(rf_integrate_boxes(smoother, boxes, count));
+    }
+    /* Coarse parts go first, so that a function too rough for the limit is cut short evenly. */
+    for (size_t first = 0, count = 0; first < smoother->part_count; first += count) {
+        const size_t rest = smoother->part_count - first;
+        count = rest < RF_BOX_BATCH ? rest : RF_BOX_BATCH;
+        RF_TRY(rf_integrate_boxes(smoother, smoother->parts + first, count));
+    }
+    return RF_OK;
+}
+
+/* The cheap rule everywhere, then quadrature in its place at the corners of cut cells. */
+static rf_status smooth_by_branches(rf_smoother *smoother, const padded_mesh *padded, size_t cells)
+{
+    const rf_host *host = smoother->host;
+    const size_t reach = padded->total - cells;
+    double *cheap = smoother->means;
+    double *spare = rf_allocate(host, padded->total, double);
+    int *branch = rf_allocate(host, padded->total, int);
+    unsigned char *cut = rf_allocate(host, cells, unsigned char);
+    unsigned char *rough = rf_allocate(host, padded->total, unsigned char);
+    unsigned char *wanted = rf_allocate(host, reach + padded->total, unsigned char);
+    if (spare == NULL || branch == NULL || cut == NULL || rough == NULL || wanted == NULL) {
+        return RF_NO_MEMORY;
+    }
+    RF_TRY(evaluate_lattice(host, smoother->function, &padded->lattice, cheap, branch));
+    for (int axis = 0; axis < smoother->axes; axis++) {
+        double *result = spare;
+        apply_cheap_rule(host, padded, axis, cheap, result);
+        spare = cheap;
+        cheap = result;
+    }
+
+    mark_cut_cells(host, smoother, cells, branch, cut);
+    for (size_t cell = next_marked(cut, 0, cells); cell < cells;
+         cell = next_marked(cut, cell + 1, cells)) {
+        rf_box box;
+        const int corners = make_box(padded, cell, &box) ? 1 << smoother->axes : 0;
+        for (int corner = 0; corner < corners; corner++) {
+            rough[cell + smoother->offset[corner]] = 1;
+        }
+    }
+    const size_t total = padded->total;
+    for (size_t p = next_marked(rough, 0, total); p < total; p = next_marked(rough, p + 1, total)) {
+        for (int corner = 0; corner < 1 << smoother->axes; corner++) {
+            wanted[reach + p - smoother->offset[corner]] = 1;
+        }
+    }
+
+    smoother->means = memset(spare, 0, total * sizeof *spare);
+    RF_TRY(integrate_cells(smoother, padded, wanted + reach, cells, branch));
+    for (size_t p = next_marked(rough, 0, total); p < total; p = next_marked(rough, p + 1, total)) {
+        cheap[p] = smoother->means[p];
+    }
+    smoother->means = cheap;
+    return RF_OK;
+}
+
+static rf_status smooth_by_values(rf_smoother *smoother, const padded_mesh *padded, size_t cells)
+{
+    unsigned char *wanted = rf_allocate(smoother->host, cells, unsigned char);
+    if (wanted == NULL) {
+        return RF_NO_MEMORY;
+    }
+    return integrate_cells(smoother, padded, memset(wanted, 1, cells), cells, NULL);
+}
+
+static rf_status smooth(rf_smoother *smoother, const rf_mesh *mesh, double *out)
+{
+    padded_mesh padded = {.lattice = {.axes = mesh->axes, .count = {1, 1, 1}}, .total = 1};
+    for (int axis = 0; axis < mesh->axes; axis++) {
+        RF_TRY(pad_axis(smoother, mesh, axis, &padded));
+        for (int corner = 0; corner < 1 << axis; corner++) {
+            smoother->offset[corner + (1 << axis)] = smoother->offset[corner] + padded.stride[axis];
+        }
+    }
+    const size_t first_node = smoother->offset[(1 << mesh->axes) - 1];
+    const size_t cells = padded.total - first_node;
+    smoother->means = rf_allocate(smoother->host, padded.total, double);
+    if (smoother->means == NULL) {
+        return RF_NO_MEMORY;
+    }
+    RF_TRY(smoother->function->has_branches ? smooth_by_branches(smoother, &padded, cells)
+                                            : smooth_by_values(smoother, &padded, cells));
+
+    for (size_t k = 0; k < mesh->count[2]; k++) {
+        for (size_t j = 0; j < mesh->count[1]; j++, out += mesh->count[0]) {
+            const size_t row = first_node + j * padded.stride[1] + k * padded.stride[2];
+            memcpy(out, smoother->means + row, mesh->count[0] * sizeof *out);
+        }
+    }
+    return RF_OK;
+}
 
 rf_status rf_smooth(const rf_host *host, const rf_mesh *mesh, const rf_piecewise *function,
                     rf_smoothing smoothing, double accuracy, double *out)
 {
-    (void)accuracy;
-    const size_t parts = smoothing == RF_SMOOTH_NONE ? 1 : 8;
-    double x[RF_MAX_AXES][RF_PIECEWISE_BATCH];
-    double values[RF_PIECEWISE_BATCH];
-    rf_points points = {1, mesh->axes, {x[0], x[1], x[2]}};
-    for (int axis = 0; axis < mesh->axes; axis++) {
-        points.count *= parts;
+    if (smoothing == RF_SMOOTH_NONE) {
+        const rf_lattice nodes = {mesh->axes,
+                                  {mesh->count[0], mesh->count[1], mesh->count[2]},
+                                  {mesh->node[0], mesh->node[1], mesh->node[2]}};
+        return evaluate_lattice(host, function, &nodes, out, NULL);
     }
-    for (size_t node = 0; node < mesh->total; node++) {
-        size_t stride = 1;
-        for (int axis = 0; axis < mesh->axes; axis++, stride *= parts) {
-            const size_t i = rf_mesh_index(mesh, axis, node);
-            const double width = i > 0 && i + 1 < mesh->count[axis] ? mesh->width[axis][i] : 0.0;
-            for (size_t k = 0; k < points.count; k++) {
-                const double share = ((double)(k / stride % parts) + 0.5) / (double)parts;
-                x[axis][k] = mesh->node[axis][i] + width * (share - 0.5);
-            }
-        }
-        RF_TRY(function->evaluate(function->data, &points, values, NULL));
-        out[node] = 0.0;
-        for (size_t k = 0; k < points.count; k++) {
-            out[node] += values[k] / (double)points.count;
-        }
+    rf_host *scratch = rf_host_child(host, 24 * mesh->total);
+    if (scratch == NULL) {
+        return RF_NO_MEMORY;
     }
-    return host->poll(host);
+    rf_smoother smoother = {.host = scratch,
+                            .function = function,
+                            .axes = mesh->axes,
+                            .hat = smoothing == RF_SMOOTH_HAT,
+                            .accuracy = fmin(fmax(accuracy, 1e-13), 0.1),
+                            .part_limit = SPARE_PARTS + mesh->total / 8};
+    const rf_status status = smooth(&smoother, mesh, out);
+    rf_host_destroy(scratch);
+    return status;
 }

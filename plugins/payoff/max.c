@@ -5,8 +5,7 @@ static const rf_parameter parameters[] = {TYPE_PARAMETER, STRIKE_PARAMETER, LEVE
 
 static outcome pay(const terms *contract, double s1, double s2, double s3)
 {
-    const outcome best = extreme(1.0, s1, s2, s3);
-    return option(contract->sign, best.value, contract->strike, best.branch);
+    return extreme_option(contract, 1.0, extreme(1.0, s1, s2, s3));
 }
 
 static size_t interest(const void *self, int asset, const double *spot, double *out)

@@ -42,7 +42,8 @@ typedef struct terms {
                  .maximum = INFINITY,                                                              \
                  .help = "one an asset; each price is first divided by its own")
 
-/* The payoff is smooth wherever `branch` stays the same. */
+/* The payoff is smooth wherever `branch` stays the same. Each branch is a convex region where that
+ * is possible, so that no kink can enter a cell without separating its corners. */
 typedef struct outcome {
     double value;
     int branch;

@@ -8,7 +8,8 @@ static outcome pay(const terms *contract, double s1, double s2, double s3)
     (void)s3;
     const double *strikes = contract->strikes.values;
     const bool triggered = contract->sign * (s1 - strikes[0]) > 0.0;
-    return option(contract->sign, triggered ? s2 : strikes[1], strikes[1], 1);
+    const outcome paid = option(contract->sign, s2, strikes[1], 1);
+    return (outcome){triggered ? paid.value : 0.0, triggered ? paid.branch : -1};
 }
 
 RF_OPERATIONS(rf_payoff, .values = values, .interest = strike_interest, .branches = branches);
