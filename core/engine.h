@@ -1,0 +1,171 @@
+/* What the parts of the engine share: the operator, its sides, and the march's state. */
+#ifndef RHOFLUX_CORE_ENGINE_H
+#define RHOFLUX_CORE_ENGINE_H
+
+#include <rhoflux/core.h>
+
+enum { MAX_PLANES = 128, BAND_WIDTH = 2 * RF_MAX_REACH + 1 };
+
+/* mesh.c */
+
+/* out(i, j, k) = factor[0][i] * factor[1][j] * factor[2][k], where a null factor is 1. */
+void rf_mesh_product(const rf_host *host, const rf_mesh *mesh,
+                     const double *const factor[RF_MAX_AXES], double *out);
+
+/* sampler.c */
+
+rf_sampler *rf_sampler_create(const rf_host *host, const rf_mesh *mesh, const rf_instance *model,
+                              double time);
+
+/* fluxes.c */
+
+/* One node array of weights, for the node at a fixed offset. */
+typedef struct plane {
+    int offset[RF_MAX_AXES];
+    ptrdiff_t shift; /* the offset in node numbers */
+    double *weight;
+} plane;
+
+ptrdiff_t rf_offset_shift(const rf_mesh *mesh, const int offset[RF_MAX_AXES]);
+
+/* Runs schemes on the faces of one axis after another, and holds the last one's weights. */
+typedef struct flux_collector {
+    rf_flux flux;
+    rf_faces faces;
+    rf_status status;
+    size_t count;
+    plane planes[MAX_PLANES];
+    bool is_cell_term[MAX_PLANES];
+    double *area;
+    double *distance;
+} flux_collector;
+
+flux_collector *rf_collector_create(rf_sampler *sampler);
+rf_status rf_collector_turn(flux_collector *collector, int axis);
+rf_status rf_collector_run(flux_collector *collector, const rf_instance *scheme);
+
+/* operator.c */
+
+/* A boundary row's weight of the node two steps inwards. */
+typedef struct far_entry {
+    size_t row;
+    size_t column;
+    double weight;
+} far_entry;
+
+typedef struct mesh_side {
+    rf_side side;
+    rf_points points;
+    const rf_instance *plugin;
+    const rf_function *imposed;
+    bool gives_values;
+    double *values;     /* one for each of the side's nodes */
+    size_t *fixed_slot; /* where each of those nodes stands among the fixed ones */
+    double *overhang;
+} mesh_side;
+
+typedef struct stencil_operator {
+    const rf_host *host;
+    const rf_equation *equation;
+    const rf_mesh *mesh;
+    double time;
+    int threads;
+
+    /* Planes [0, plane_count) are in use, in increasing order of shift. Those from there up to
+     * `planes_held` are all zero, and kept for the next assembly. */
+    size_t plane_count;
+    size_t planes_held;
+    plane planes[MAX_PLANES];
+    size_t far_count;
+    far_entry *far; /* in increasing order of row */
+
+    double *band[RF_MAX_AXES][BAND_WIDTH];
+    rf_line_part lines[RF_MAX_AXES];
+
+    mesh_side sides[RF_MAX_AXES][2];
+    size_t fixed_count;
+    size_t *fixed_nodes;
+
+    double growth; /* a bound on the rate at which a sound solution can grow */
+    struct stencil_plan *plan;
+} stencil_operator;
+
+rf_status rf_operator_assemble(stencil_operator *op, const rf_host *scratch, double time);
+
+/* The weights at an offset, and `steps` along an axis's line part. Null on failure. */
+double *rf_operator_plane(stencil_operator *op, const int offset[RF_MAX_AXES]);
+double *rf_operator_band(stencil_operator *op, int axis, int steps);
+
+/* sides.c */
+
+rf_status rf_sides_create(stencil_operator *op);
+rf_status rf_sides_add_rows(stencil_operator *op, rf_sampler *sampler);
+
+/* Writes one value for each fixed node. */
+rf_status rf_sides_values(stencil_operator *op, double time, double *out);
+
+/* stencil.c */
+
+/* Readies the functions below for an operator that has just been assembled. */
+rf_status rf_stencil_prepare(stencil_operator *op);
+void rf_stencil_apply(const stencil_operator *op, const double *values, double *out);
+void rf_stencil_apply_rows(const stencil_operator *op, size_t first, size_t count,
+                           const double *values, double *out);
+void rf_stencil_add_line(const stencil_operator *op, int axis, double factor, const double *values,
+                         double *out);
+
+/* matrix.c */
+
+rf_status rf_operator_matrix(const stencil_operator *op, const rf_host *host, rf_sparse *matrix);
+
+/* I - gamma A, as the solver plugin last factored it. */
+typedef struct shifted_matrix {
+    rf_host *host; /* holds the pattern, and the solver's work */
+    rf_sparse matrix;
+    int *cursor;
+    void *work;
+    double gamma;
+    size_t revision; /* 0 if there are no factors */
+} shifted_matrix;
+
+rf_status rf_shifted_solve(rf_march *march, double gamma, double *values);
+void rf_shifted_release(rf_march *march);
+
+/* system.c and march.c */
+
+typedef struct timed_values {
+    double tau; /* NaN while it holds nothing */
+    double *values;
+} timed_values;
+
+struct rf_march {
+    rf_system system;
+    rf_equation equation;
+    rf_host *host;
+    rf_host *scratch; /* for assembly; dropped once the coefficients can no longer change */
+    stencil_operator op;
+    double steady_until; /* the model's next change after op.time */
+    shifted_matrix shifted;
+    void *timestep_work;
+    void *nonlocal_work;
+
+    double time;
+    double last_step;
+    double *values;
+    double *multiplier;
+    bool multiplier_in_use;
+    double *source;
+    double *set_aside; /* one entry for each fixed node */
+    timed_values boundary[2];
+
+    double scale; /* bounds the size of a sound solution, to within a modest factor */
+    size_t work_since_poll;
+    rf_march_costs costs;
+};
+
+rf_status rf_system_create(rf_march *march);
+
+/* NaN if any value is. */
+double rf_largest_magnitude(const rf_host *host, size_t count, const double *values);
+
+#endif

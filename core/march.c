@@ -1,0 +1,268 @@
+/* The march: steps by the timestep plugin, the obstacle, and the watch for a blow-up. */
+#include "engine.h"
+
+#include <math.h>
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+#ifdef __SSE2__
+#include <xmmintrin.h>
+#endif
+
+enum { NODES_WORTH_THREADS = 60000, NODE_STEPS_BETWEEN_POLLS = 200000, STEPS_BETWEEN_CHECKS = 32 };
+
+/* How far past its estimated scale a solution may grow before it counts as blown up. */
+static const double growth_allowance = 1e3;
+
+static int choose_threads(const rf_equation *equation)
+{
+#ifdef _OPENMP
+    if (omp_in_parallel()) {
+        return 1;
+    }
+    if (equation->threads > 0) {
+        return equation->threads;
+    }
+    const rf_mesh *mesh = equation->mesh;
+    return mesh->axes > 1 && mesh->total >= NODES_WORTH_THREADS ? omp_get_max_threads() : 1;
+#else
+    (void)equation;
+    return 1;
+#endif
+}
+
+static rf_status start(rf_march *march)
+{
+    const size_t total = march->equation.mesh->total;
+    const rf_instance *timestep = march->equation.timestep;
+    RF_TRY(rf_system_create(march));
+    march->values = rf_allocate(march->host, total, double);
+    if (march->values == NULL) {
+        return RF_NO_MEMORY;
+    }
+    if (timestep == NULL) {
+        return RF_OK;
+    }
+    if (march->equation.obstacle != NULL && (timestep->claims.traits & RF_HANDLES_OBSTACLE) == 0) {
+        march->multiplier = rf_allocate(march->host, total, double);
+        if (march->multiplier == NULL) {
+            return RF_NO_MEMORY;
+        }
+    }
+    return rf_blame(march->host, timestep,
+                    RF_OPERATIONS_OF(rf_timestep, timestep)
+                        ->start(timestep->self, &march->system, &march->timestep_work));
+}
+
+rf_status rf_march_create(const rf_host *host, const rf_equation *equation, rf_march **march)
+{
+    const rf_mesh *mesh = equation->mesh;
+    rf_host *own = rf_host_child(host, mesh->total * 130 * (size_t)mesh->axes + 32768);
+    rf_march *made = own != NULL ? rf_allocate(own, 1, rf_march) : NULL;
+    *march = NULL;
+    if (made == NULL) {
+        rf_host_destroy(own);
+        return RF_NO_MEMORY;
+    }
+    made->host = own;
+    made->equation = *equation;
+    made->time = equation->maturity;
+    made->op.host = own;
+    made->op.equation = &made->equation;
+    made->op.mesh = mesh;
+    made->op.threads = choose_threads(equation);
+
+    const rf_status status = start(made);
+    if (status != RF_OK) {
+        rf_march_destroy(made);
+        return status;
+    }
+    *march = made;
+    return RF_OK;
+}
+
+void rf_march_destroy(rf_march *march)
+{
+    if (march != NULL) {
+        rf_shifted_release(march);
+        rf_host_destroy(march->scratch);
+        rf_host_destroy(march->host);
+    }
+}
+
+static rf_status impose_boundary(rf_march *march, double tau)
+{
+    const double *values = NULL;
+    RF_TRY(march->system.boundary(&march->system, tau, &values));
+    for (size_t k = 0; k < march->op.fixed_count; k++) {
+        march->values[march->op.fixed_nodes[k]] = values[k];
+        if (march->multiplier != NULL) {
+            march->multiplier[march->op.fixed_nodes[k]] = 0.0;
+        }
+    }
+    return RF_OK;
+}
+
+rf_status rf_march_restart(rf_march *march, bool rough)
+{
+    march->boundary[0].tau = march->boundary[1].tau = NAN;
+    march->system.restart |= rough;
+    march->multiplier_in_use &= !rough;
+    march->scale = rf_largest_magnitude(march->host, march->op.mesh->total, march->values);
+    if (!isfinite(march->scale)) {
+        return rf_fail(march->host, RF_NUMERICAL, "the values to march from are not all finite");
+    }
+    return impose_boundary(march, march->equation.maturity - march->time);
+}
+
+/* Ikonen and Toivanen (2004). The step had the multiplier m as a source; now take it out again and
+ * find U >= obstacle and m >= 0, one of them with equality. */
+RF_KERNEL(project,
+          (size_t count, double step, double kept, const double *restrict obstacle,
+           double *restrict values, double *restrict multiplier),
+          (count, step, kept, obstacle, values, multiplier))
+{
+    const double rate = 1.0 / step;
+    for (size_t k = 0; k < count; k++) {
+        const double unheld = values[k] - step * kept * multiplier[k];
+        values[k] = rf_max(obstacle[k], unheld);
+        multiplier[k] = (values[k] - unheld) * rate;
+    }
+}
+
+static rf_status take_step(rf_march *march, double tau, double step)
+{
+    rf_system *system = &march->system;
+    const rf_instance *timestep = march->equation.timestep;
+    RF_TRY(system->set_time(system, tau + 0.5 * step));
+    const double *obstacle = NULL;
+    if (march->multiplier != NULL) {
+        RF_TRY(system->obstacle(system, tau + step, &obstacle));
+        march->multiplier_in_use &= obstacle != NULL;
+    }
+    RF_TRY(rf_blame(
+        march->host, timestep,
+        RF_OPERATIONS_OF(rf_timestep, timestep)
+            ->step(timestep->self, march->timestep_work, system, tau, step, march->values)));
+    system->restart = false;
+    march->costs.steps++;
+    march->scale *= march->op.growth > 0.0 ? exp(march->op.growth * step) : 1.0;
+    if (obstacle == NULL) {
+        return RF_OK;
+    }
+    project(march->host, system->mesh->total, step, march->multiplier_in_use ? 1.0 : 0.0, obstacle,
+            march->values, march->multiplier);
+    march->multiplier_in_use = true;
+    return impose_boundary(march, tau + step);
+}
+
+static rf_status check_growth(rf_march *march, double tau)
+{
+    const size_t total = march->op.mesh->total;
+    const double largest = rf_largest_magnitude(march->host, total, march->values);
+    if (!(largest <= growth_allowance * march->scale)) {
+        const double *obstacle = NULL;
+        RF_TRY(march->system.obstacle(&march->system, tau, &obstacle));
+        if (obstacle != NULL) {
+            march->scale = fmax(march->scale, rf_largest_magnitude(march->host, total, obstacle));
+        }
+    }
+    if (largest <= growth_allowance * march->scale && isfinite(largest)) {
+        return RF_OK;
+    }
+    return rf_fail(march->host, RF_NUMERICAL,
+                   "the solution blew up (to %.3g by step %zu): timestep \"%s\" is not stable with "
+                   "these schemes on this grid; take more steps or a more implicit scheme",
+                   largest, march->costs.steps, march->equation.timestep->plugin->name);
+}
+
+static rf_status take_steps(rf_march *march, double time, size_t steps)
+{
+    const double maturity = march->equation.maturity;
+    const double first = maturity - march->time;
+    double step = (march->time - time) / (double)steps;
+    /* Stretches that differ by rounding alone share their factors. */
+    if (fabs(step - march->last_step) <= 1e-13 * step) {
+        step = march->last_step;
+    }
+    march->last_step = step;
+
+    for (size_t n = 0; n < steps; n++) {
+        const double tau = first + (double)n * step;
+        RF_TRY(take_step(march, tau, step));
+        if (n + 1 == steps || (n + 1) % STEPS_BETWEEN_CHECKS == 0) {
+            RF_TRY(check_growth(march, tau + step));
+        }
+        march->work_since_poll += march->op.mesh->total;
+        if (march->work_since_poll >= NODE_STEPS_BETWEEN_POLLS) {
+            march->work_since_poll = 0;
+            RF_TRY(rf_host_report(march->host, fmin((tau + step) / maturity, 1.0)));
+        }
+    }
+    march->time = time;
+    return RF_OK;
+}
+
+/* Where a solution is zero, implicit steps fill it with denormal numbers, which some processors
+ * handle a hundred times more slowly. Sets flushing on every thread, and returns the old mode. */
+static unsigned flush_denormals(int threads, unsigned mode)
+{
+#ifdef __SSE2__
+    const unsigned bits = 0x8040; /* flush to zero, and denormals are zero */
+    const unsigned before = _mm_getcsr() & bits;
+    if (threads > 1) {
+#pragma omp parallel num_threads(threads)
+        _mm_setcsr((_mm_getcsr() & ~bits) | (mode & bits));
+    }
+    _mm_setcsr((_mm_getcsr() & ~bits) | (mode & bits));
+    return before;
+#else
+    (void)threads;
+    return mode;
+#endif
+}
+
+rf_status rf_march_advance(rf_march *march, double time, size_t steps)
+{
+    if (steps == 0 || !(time < march->time)) {
+        return RF_OK;
+    }
+    rf_march_costs *costs = &march->costs;
+    const double started = rf_thread_seconds() - costs->assembly - costs->factoring;
+    const unsigned mode = flush_denormals(march->op.threads, ~0U);
+    const rf_status status = take_steps(march, time, steps);
+    flush_denormals(march->op.threads, mode);
+    costs->stepping += rf_thread_seconds() - costs->assembly - costs->factoring - started;
+    return status;
+}
+
+double *rf_march_values(rf_march *march)
+{
+    return march->values;
+}
+
+double rf_march_time(const rf_march *march)
+{
+    return march->time;
+}
+
+const double *rf_march_multiplier(const rf_march *march)
+{
+    return march->multiplier_in_use ? march->multiplier : NULL;
+}
+
+rf_system *rf_march_system(rf_march *march)
+{
+    return &march->system;
+}
+
+rf_status rf_march_matrix(const rf_march *march, const rf_host *host, rf_sparse *matrix)
+{
+    return rf_operator_matrix(&march->op, host, matrix);
+}
+
+rf_march_costs rf_march_costs_of(const rf_march *march)
+{
+    return march->costs;
+}

@@ -1,0 +1,246 @@
+/* The sides of the mesh: which nodes are fixed, their values, and the rows of the others. */
+#include "engine.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static rf_status describe_side(stencil_operator *op, int axis, int high)
+{
+    const rf_mesh *mesh = op->mesh;
+    const rf_equation *equation = op->equation;
+    mesh_side *side = &op->sides[axis][high];
+    const size_t index = high ? mesh->count[axis] - 1 : 0;
+    const size_t count = mesh->total / mesh->count[axis];
+
+    rf_lattice lattice = rf_mesh_lattice(mesh, RF_AT_NODES);
+    lattice.count[axis] = 1;
+    lattice.x[axis] += index;
+    RF_TRY(rf_lattice_points(op->host, &lattice, &side->points));
+
+    size_t *nodes = rf_allocate(op->host, 2 * count, size_t);
+    side->values = rf_allocate(op->host, 2 * count, double);
+    if (nodes == NULL || side->values == NULL) {
+        return RF_NO_MEMORY;
+    }
+    const size_t stride = mesh->stride[axis];
+    for (size_t k = 0, start = index * stride; k < count; start += stride * mesh->count[axis]) {
+        for (size_t within = 0; within < stride; within++) {
+            nodes[k++] = start + within;
+        }
+    }
+    side->fixed_slot = nodes + count;
+    side->overhang = side->values + count;
+    side->plugin = equation->boundary[axis][high];
+    side->imposed = equation->imposed[axis][high];
+    side->gives_values =
+        side->imposed != NULL || RF_OPERATIONS_OF(rf_boundary, side->plugin)->values != NULL;
+    side->side = (rf_side){.size = sizeof(rf_side),
+                           .host = op->host,
+                           .mesh = mesh,
+                           .axis = axis,
+                           .high = high != 0,
+                           .nodes = nodes,
+                           .points = &side->points,
+                           .reference = equation->reference};
+    return RF_OK;
+}
+
+static int compare_nodes(const void *left, const void *right)
+{
+    const size_t a = *(const size_t *)left;
+    const size_t b = *(const size_t *)right;
+    return (a > b) - (a < b);
+}
+
+static mesh_side *side_number(stencil_operator *op, int number)
+{
+    return &op->sides[number / 2][number % 2];
+}
+
+rf_status rf_sides_create(stencil_operator *op)
+{
+    const int sides = 2 * op->mesh->axes;
+    size_t room = 0;
+    for (int s = 0; s < sides; s++) {
+        RF_TRY(describe_side(op, s / 2, s % 2));
+        room += side_number(op, s)->points.count;
+    }
+    size_t *fixed = op->fixed_nodes = rf_allocate(op->host, room, size_t);
+    op->far = rf_allocate(op->host, room, far_entry);
+    if (fixed == NULL || op->far == NULL) {
+        return RF_NO_MEMORY;
+    }
+
+    size_t listed = 0;
+    for (int s = 0; s < sides; s++) {
+        const mesh_side *side = side_number(op, s);
+        for (size_t k = 0; side->gives_values && k < side->points.count; k++) {
+            fixed[listed++] = side->side.nodes[k];
+        }
+    }
+    qsort(fixed, listed, sizeof *fixed, compare_nodes);
+    for (size_t k = 0; k < listed; k++) {
+        if (k == 0 || fixed[k] != fixed[op->fixed_count - 1]) {
+            fixed[op->fixed_count++] = fixed[k];
+        }
+    }
+
+    for (int s = 0; s < sides; s++) {
+        mesh_side *side = side_number(op, s);
+        for (size_t k = 0, slot = 0; k < side->points.count; k++) {
+            while (slot < op->fixed_count && fixed[slot] < side->side.nodes[k]) {
+                slot++;
+            }
+            const bool is_fixed = slot < op->fixed_count && fixed[slot] == side->side.nodes[k];
+            side->fixed_slot[k] = is_fixed ? slot : op->fixed_count;
+        }
+    }
+    return RF_OK;
+}
+
+static rf_status side_values(mesh_side *side, double time)
+{
+    const rf_host *host = side->side.host;
+    if (side->imposed != NULL) {
+        return side->imposed->evaluate(side->imposed->data, &side->points, &time, 1, &side->values,
+                                       host->error);
+    }
+    rf_status status = RF_OPERATIONS_OF(rf_boundary, side->plugin)
+                           ->values(side->plugin->self, &side->side, time, side->values);
+    if (status == RF_OK &&
+        !isfinite(rf_largest_magnitude(host, side->points.count, side->values))) {
+        status = rf_fail(host, RF_NUMERICAL, "a value on the %s side of axis %d is not finite",
+                         side->side.high ? "high" : "low", side->side.axis + 1);
+    }
+    return rf_blame(host, side->plugin, status);
+}
+
+rf_status rf_sides_values(stencil_operator *op, double time, double *out)
+{
+    /* Imposed sides go last, so that they win where they meet a plugin's. */
+    for (int imposed = 0; imposed < 2; imposed++) {
+        for (int s = 0; s < 2 * op->mesh->axes; s++) {
+            mesh_side *side = side_number(op, s);
+            if (side->gives_values && (side->imposed != NULL) == imposed) {
+                RF_TRY(side_values(side, time));
+                for (size_t k = 0; k < side->points.count; k++) {
+                    out[side->fixed_slot[k]] = side->values[k];
+                }
+            }
+        }
+    }
+    return RF_OK;
+}
+
+static bool is_at_end(const mesh_side *side, int axis, size_t k, int high)
+{
+    const rf_mesh *mesh = side->side.mesh;
+    return side->points.x[axis][k] == mesh->node[axis][high ? mesh->count[axis] - 1 : 0];
+}
+
+/* Whether this side gives the part along `axis` of the row of its node k: the side whose normal
+ * that axis is, and otherwise the first side that holds the node. */
+static bool gives_part(const stencil_operator *op, const mesh_side *side, int axis, size_t k)
+{
+    if (side->fixed_slot[k] < op->fixed_count) {
+        return false;
+    }
+    for (int other = 0; axis != side->side.axis && other < op->mesh->axes; other++) {
+        if ((other == axis || other < side->side.axis) &&
+            (is_at_end(side, other, k, 0) || is_at_end(side, other, k, 1))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void add_far_weights(stencil_operator *op, mesh_side *side, const double *weights)
+{
+    const int axis = side->side.axis;
+    const int steps = side->side.high ? -2 : 2;
+    double *band = op->lines[axis].reach > 1 ? op->band[axis][RF_MAX_REACH + steps] : NULL;
+    op->lines[axis].overhang[side->side.high] = NULL;
+    for (size_t k = 0; k < side->points.count; k++) {
+        const size_t row = side->side.nodes[k];
+        side->overhang[k] = gives_part(op, side, axis, k) ? weights[k] : 0.0;
+        if (side->overhang[k] == 0.0) {
+            continue;
+        }
+        op->far[op->far_count++] =
+            (far_entry){row, row + (size_t)steps * op->mesh->stride[axis], weights[k]};
+        if (band != NULL) {
+            band[row] += weights[k];
+        } else {
+            op->lines[axis].overhang[side->side.high] = side->overhang;
+        }
+    }
+}
+
+static rf_status add_part(stencil_operator *op, const mesh_side *side, int axis,
+                          double *const *weights, const double *discount)
+{
+    double *weight[3];
+    double *band[3];
+    for (int step = -1; step <= 1; step++) {
+        int offset[RF_MAX_AXES] = {0};
+        offset[axis] = step;
+        weight[step + 1] = rf_operator_plane(op, offset);
+        band[step + 1] = rf_operator_band(op, axis, step);
+        if (weight[step + 1] == NULL || band[step + 1] == NULL) {
+            return rf_failure(op->host->error->status);
+        }
+    }
+    for (size_t k = 0; k < side->points.count; k++) {
+        if (!gives_part(op, side, axis, k)) {
+            continue;
+        }
+        const size_t row = side->side.nodes[k];
+        const double part[3] = {weights[1][k], weights[2][k] - discount[row] / op->mesh->axes,
+                                weights[3][k]};
+        if ((part[0] != 0.0 && is_at_end(side, axis, k, 0)) ||
+            (part[2] != 0.0 && is_at_end(side, axis, k, 1))) {
+            return rf_blame(op->host, side->plugin,
+                            rf_fail(op->host, RF_BAD_PLUGIN, "it weighs a node outside the mesh"));
+        }
+        for (int s = 0; s < 3; s++) {
+            weight[s][row] += part[s];
+            band[s][row] += part[s];
+        }
+    }
+    return RF_OK;
+}
+
+static rf_status add_side(stencil_operator *op, mesh_side *side, rf_sampler *sampler)
+{
+    const size_t count = side->points.count;
+    const int axes = op->mesh->axes;
+    rf_rows rows = {.size = sizeof rows};
+    double *room = rf_allocate(sampler->host, 5 * count * (size_t)axes, double);
+    if (room == NULL) {
+        return RF_NO_MEMORY;
+    }
+    for (int s = 0; s < 5 * axes; s++) {
+        rows.weights[s / 5][s % 5] = room + (size_t)s * count;
+    }
+    RF_TRY(rf_blame(op->host, side->plugin,
+                    RF_OPERATIONS_OF(rf_boundary, side->plugin)
+                        ->rows(side->plugin->self, &side->side, sampler, &rows)));
+    for (int axis = 0; axis < axes; axis++) {
+        RF_TRY(
+            add_part(op, side, axis, rows.weights[axis], sampler->discount(sampler, RF_AT_NODES)));
+    }
+    add_far_weights(op, side, rows.weights[side->side.axis][side->side.high ? 0 : 4]);
+    return RF_OK;
+}
+
+rf_status rf_sides_add_rows(stencil_operator *op, rf_sampler *sampler)
+{
+    op->far_count = 0;
+    for (int s = 0; s < 2 * op->mesh->axes; s++) {
+        if (!side_number(op, s)->gives_values) {
+            RF_TRY(add_side(op, side_number(op, s), sampler));
+        }
+    }
+    qsort(op->far, op->far_count, sizeof *op->far, compare_nodes); /* `row` comes first */
+    return RF_OK;
+}
