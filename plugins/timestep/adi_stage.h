@@ -10,10 +10,6 @@
 
 #include "adi_lines.h"
 
-#if defined(__x86_64__)
-#include <xmmintrin.h>
-#endif
-
 /* With F = A input + forcing, a predictor solves for step * F and leaves base + step * F / 2 in
  * the anchor. A corrector solves for anchor + step * F / 2 - base. */
 typedef struct stage {
@@ -285,25 +281,10 @@ static inline void second_pass(const stage_work *work, const stage *task, int sh
     substitute_panels(host, work, &range, task->base);
 }
 
-/* Line solves leave tails that decay into denormal numbers, on which many x86 processors are a
- * hundred times slower. Sets whether this thread flushes them to zero, and returns whether it did.
- */
-static inline bool flush_denormals(bool flush)
-{
-#if defined(__x86_64__)
-    const unsigned control = _mm_getcsr();
-    _mm_setcsr(flush ? control | _MM_FLUSH_ZERO_ON : control & ~(unsigned)_MM_FLUSH_ZERO_ON);
-    return (control & _MM_FLUSH_ZERO_ON) != 0;
-#else
-    return flush;
-#endif
-}
-
 static inline void run_passes_on_threads(const stage_work *work, const stage *task)
 {
 #pragma omp parallel num_threads(work->threads)
     {
-        const bool flushed = flush_denormals(true);
 #pragma omp for schedule(static)
         for (int share = 0; share < work->threads; share++) {
             first_pass(work, task, share);
@@ -312,14 +293,12 @@ static inline void run_passes_on_threads(const stage_work *work, const stage *ta
         for (int share = 0; share < work->threads; share++) {
             second_pass(work, task, share);
         }
-        flush_denormals(flushed);
     }
 }
 
 static inline void run_stage(const stage_work *work, const stage *task)
 {
     const rf_system *system = work->system;
-    const bool flushed = flush_denormals(true);
     if (system->mesh->axes == 1) {
         solve_only_line(system->host, work, task);
     } else if (work->threads == 1) {
@@ -328,7 +307,6 @@ static inline void run_stage(const stage_work *work, const stage *task)
     } else {
         run_passes_on_threads(work, task);
     }
-    flush_denormals(flushed);
     for (size_t k = 0; task->boundary != NULL && k < system->fixed_count; k++) {
         task->base[system->fixed_nodes[k]] = task->boundary[k];
     }
