@@ -17,12 +17,13 @@
 
 enum { POWERS = 3, MAX_BASIS = 48, CHECK_EVERY = 3, MAX_HALVINGS = 10 };
 
-/* gamma as a share of the step */
+/* gamma as a share of the time that one basis covers */
 static const double SHIFT = 0.1;
 
 typedef struct arnoldi {
     rf_system *system;
     double step;
+    double share; /* of a step that one basis covers: a power of 1/2 */
     double tolerance;
     double *forcing[POWERS]; /* node arrays */
     double *weight;          /* of each unknown in the inner product */
@@ -36,6 +37,7 @@ typedef struct arnoldi {
 static inline rf_status start_arnoldi(rf_system *system, double tolerance, arnoldi *work)
 {
     work->system = system;
+    work->share = 1.0;
     work->tolerance = tolerance;
     work->length = system->mesh->total + POWERS;
     work->weight = rf_allocate(system->host, work->length, double);
@@ -113,12 +115,13 @@ static inline double normalise(const arnoldi *work, double *vector)
 /* Adds vector `size` to the basis, and column size - 1 to H. */
 static inline rf_status extend_basis(arnoldi *work, size_t size)
 {
-    const double gamma = SHIFT * work->step;
+    const double shift = SHIFT * work->share;
+    const double gamma = shift * work->step;
     double *next = work->basis + size * work->length;
     double *powers = next + work->length - POWERS;
     memcpy(next, next - work->length, work->length * sizeof *next);
     for (int power = 0; power < POWERS; power++) {
-        powers[power] += power > 0 ? SHIFT * power * powers[power - 1] : 0.0;
+        powers[power] += power > 0 ? shift * power * powers[power - 1] : 0.0;
         add_nodes(work->system, gamma * powers[power], work->forcing[power], next);
     }
     RF_TRY(work->system->solve(work->system, gamma, next));
@@ -137,8 +140,8 @@ static inline rf_status extend_basis(arnoldi *work, size_t size)
     return work->system->host->poll(work->system->host);
 }
 
-/* The coordinates after `share` of the step, from the first `size` vectors; NaN if H fails. */
-static inline void project(arnoldi *work, size_t size, double share, double *coordinates)
+/* The coordinates of the result, from the first `size` vectors; NaN if H fails. */
+static inline void project(arnoldi *work, size_t size, double *coordinates)
 {
     double *result = work->dense[0];
     double *exponent = work->dense[1];
@@ -147,7 +150,7 @@ static inline void project(arnoldi *work, size_t size, double share, double *coo
     }
     bool sound = dense_invert(size, result, exponent);
     for (size_t k = 0; k < size * size; k++) {
-        exponent[k] = share / SHIFT * ((k % (size + 1) == 0 ? 1.0 : 0.0) - exponent[k]);
+        exponent[k] = ((k % (size + 1) == 0 ? 1.0 : 0.0) - exponent[k]) / SHIFT;
     }
     sound = sound && dense_expm1(size, exponent, result, work->dense[2]);
     for (size_t i = 0; i < size; i++) {
@@ -157,11 +160,11 @@ static inline void project(arnoldi *work, size_t size, double share, double *coo
 
 /* Fills work->coordinates, and tells whether two vectors fewer would have given the same. Both
  * being lost in the decay is no agreement: the unknown that stands for 1 must still be 1. */
-static inline bool has_converged(arnoldi *work, size_t size, double share, bool exhausted)
+static inline bool has_converged(arnoldi *work, size_t size, bool exhausted)
 {
     double fewer[MAX_BASIS] = {0.0};
-    project(work, size, share, work->coordinates);
-    project(work, exhausted ? size : size - 2, share, fewer);
+    project(work, size, work->coordinates);
+    project(work, exhausted ? size : size - 2, fewer);
     const double *unit = work->basis + work->length - POWERS;
     double drift = -unit[0];
     double square = 0.0;
@@ -172,50 +175,49 @@ static inline bool has_converged(arnoldi *work, size_t size, double share, bool 
     return sqrt(square) <= work->tolerance && fabs(drift) <= 10.0 * work->tolerance;
 }
 
-/* Grows the basis until it carries the solution over *share of the step. If the largest basis is
- * not enough, as under strong convection, the share is halved until it is. */
-static inline rf_status build_basis(arnoldi *work, double *share, size_t *size)
+/* Grows the basis until it has converged. Sets *found to its size, or to 0 if it never does. */
+static inline rf_status build_basis(arnoldi *work, size_t *found)
 {
-    for (*size = 1; *size <= MAX_BASIS; ++*size) {
-        RF_TRY(extend_basis(work, *size));
-        const bool exhausted = work->hessenberg[*size][*size - 1] <= 16 * DBL_EPSILON;
-        if ((exhausted || *size % CHECK_EVERY == 0) &&
-            has_converged(work, *size, *share, exhausted)) {
-            return RF_OK;
+    *found = 0;
+    for (size_t size = 1; size <= MAX_BASIS && *found == 0; size++) {
+        RF_TRY(extend_basis(work, size));
+        const bool exhausted = work->hessenberg[size][size - 1] <= 16 * DBL_EPSILON;
+        if ((exhausted || size % CHECK_EVERY == 0) && has_converged(work, size, exhausted)) {
+            *found = size;
         }
     }
-    *size = MAX_BASIS;
-    while (*share > ldexp(1.0, -MAX_HALVINGS)) {
-        *share /= 2;
-        if (has_converged(work, MAX_BASIS, *share, false)) {
-            return RF_OK;
-        }
-    }
-    return rf_fail(work->system->host, RF_NUMERICAL,
-                   "the Krylov basis does not reach the tolerance %g; take more steps or loosen it",
-                   work->tolerance);
+    return RF_OK;
 }
 
-/* Takes `values` over work->step, under work->forcing. */
+/* Takes `values` over work->step, under work->forcing. Where the largest basis is not enough, as
+ * under strong convection, this step and all later ones are taken in smaller shares. */
 static inline rf_status propagate(arnoldi *work, double *values)
 {
     double *powers = work->basis + work->length - POWERS;
     choose_weights(work, values);
-    for (double done = 0.0; done < 1.0;) {
+    double done = 0.0;
+    while (done < 1.0) {
         copy_nodes(work->system, values, work->basis);
         for (int power = 0; power < POWERS; power++) {
             powers[power] = power > 0 ? done * powers[power - 1] : 1.0;
         }
         const double norm = normalise(work, work->basis);
-        double share = 1.0 - done;
         size_t size = 0;
-        RF_TRY(build_basis(work, &share, &size));
-        clear_nodes(work->system, values);
-        for (size_t i = 0; i < size; i++) {
-            add_nodes(work->system, norm * work->coordinates[i], work->basis + i * work->length,
-                      values);
+        RF_TRY(build_basis(work, &size));
+        if (size > 0) {
+            clear_nodes(work->system, values);
+            for (size_t i = 0; i < size; i++) {
+                add_nodes(work->system, norm * work->coordinates[i], work->basis + i * work->length,
+                          values);
+            }
+            done += work->share;
+        } else if (work->share > ldexp(1.0, -MAX_HALVINGS)) {
+            work->share /= 2;
+        } else {
+            return rf_fail(work->system->host, RF_NUMERICAL,
+                           "no Krylov basis reaches the tolerance %g; take more steps or loosen it",
+                           work->tolerance);
         }
-        done = share < 1.0 - done ? done + share : 1.0;
     }
     return RF_OK;
 }

@@ -49,8 +49,8 @@ static double error_after(box model, const char *timestep, size_t steps, bool un
 
 static void check_order(box model, scheme expected, bool uneven)
 {
-    const double coarse = error_after(model, expected.choice, 64, uneven);
-    const double fine = error_after(model, expected.choice, 128, uneven);
+    const double coarse = error_after(model, expected.choice, 192, uneven);
+    const double fine = error_after(model, expected.choice, 384, uneven);
     const double order = log2(coarse / fine);
     if (!(fabs(order - expected.order) < 0.15)) {
         fail_msg("{ %s } on %d axes has order %.2f, from errors %.2e and %.2e", expected.choice,
