@@ -13,8 +13,8 @@ RF_KERNEL(add_means, (const rf_faces *faces, double *low, double *high), (faces,
 #pragma omp simd
     for (size_t face = 0; face < count; face++) {
         const double half_flow = 0.5 * velocity[face] * area[face];
-        low[face] += half_flow;
-        high[face] += half_flow;
+        low[face] = half_flow;
+        high[face] = half_flow;
     }
 }
 

@@ -39,8 +39,8 @@ static rf_status add_fluxes(const void *self, const rf_faces *faces, rf_flux *fl
         const double bias =
             m[face] > 0.0 ? langevin(0.5 * f * faces->distance[face] / m[face]) : copysign(1.0, f);
         const double half_flow = 0.5 * f * faces->area[face];
-        low[face] += half_flow * (1.0 - bias);
-        high[face] += half_flow * (1.0 + bias);
+        low[face] = half_flow * (1.0 - bias);
+        high[face] = half_flow * (1.0 + bias);
     }
     return RF_OK;
 }

@@ -12,8 +12,8 @@ static rf_status add_fluxes(const void *self, const rf_faces *faces, rf_flux *fl
 
     for (size_t face = 0; face < faces->count; face++) {
         const double flow = faces->velocity[face] * faces->area[face];
-        low[face] += rf_min(0.0, flow);
-        high[face] += rf_max(0.0, flow);
+        low[face] = rf_min(0.0, flow);
+        high[face] = rf_max(0.0, flow);
     }
     return RF_OK;
 }
