@@ -11,7 +11,8 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
 set(RHOFLUX_PLUGIN_DIR "${PROJECT_BINARY_DIR}/lib/rhoflux/plugins")
 
-# Programs find the library relative to themselves, so an installed copy can be moved.
+# Programs find the library relative to themselves, so a copy can be moved.
+set(CMAKE_BUILD_RPATH_USE_ORIGIN ON)
 set(CMAKE_INSTALL_RPATH "$ORIGIN/../lib")
 
 add_compile_definitions(_XOPEN_SOURCE=700)
@@ -22,6 +23,9 @@ add_compile_options(-fno-math-errno -fno-trapping-math -ffp-contract=fast -fopen
 if(RHOFLUX_SANITIZE)
   add_compile_options(-fsanitize=${RHOFLUX_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g)
   add_link_options(-fsanitize=${RHOFLUX_SANITIZE})
+endif()
+if(RHOFLUX_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
 add_library(rhoflux_headers INTERFACE)

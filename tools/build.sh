@@ -36,3 +36,30 @@ configure() {
 compile() {
     quietly cmake --build "$@" --parallel "$jobs"
 }
+
+# run_steps NOUN "ALL NAMES" [NAME...]: calls NOUN_NAME for each name, or for all, whichever fail.
+run_steps() {
+    local noun=$1 all=$2 name start failed=()
+    shift 2
+    for name in "$@"; do
+        if [[ " $all " != *" $name "* ]]; then
+            say "unknown $noun \"$name\"; choose from: $all"
+            return 2
+        fi
+    done
+    # shellcheck disable=SC2086 # a list of words
+    (($# > 0)) || set -- $all
+    for name in "$@"; do
+        start=$SECONDS
+        if "${noun}_$name"; then
+            say "$noun $name: passed in $((SECONDS - start)) s"
+        else
+            say "$noun $name: FAILED"
+            failed+=("$name")
+        fi
+    done
+    if ((${#failed[@]} > 0)); then
+        say "failed: ${failed[*]}"
+        return 1
+    fi
+}

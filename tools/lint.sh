@@ -41,24 +41,4 @@ check_tidy() {
         { grep -Ev '^[0-9]+ warnings? generated\.$' || true; }
 }
 
-all=(format lua shell layers warnings tidy)
-if (($# == 0)); then
-    set -- "${all[@]}"
-fi
-for check in "$@"; do
-    if ! declare -F "check_$check" >/dev/null; then
-        say "unknown check \"$check\"; the checks are: ${all[*]}"
-        exit 2
-    fi
-done
-
-failed=()
-for check in "$@"; do
-    say "lint: $check"
-    "check_$check" || failed+=("$check")
-done
-if ((${#failed[@]} > 0)); then
-    say "lint failed: ${failed[*]}"
-    exit 1
-fi
-say "lint passed"
+run_steps check "format lua shell layers warnings tidy" "$@"

@@ -30,6 +30,7 @@ ci         | git                | program git
 ci         | file               | program file
 ci         | dpkg-dev           | program dpkg-shlibdeps
 ci         | ninja-build        | program ninja
+ci         | ccache             | program ccache
 '
 
 # What require_packages has installed. CMake has to look again after that.
