@@ -1,0 +1,11 @@
+# One test for each page that has examples.
+file(GLOB pages CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/*.md" "${PROJECT_SOURCE_DIR}/docs/*.md")
+foreach(page ${pages})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${page})
+  file(STRINGS ${page} examples REGEX "^ *```lua *$|^int main\\(")
+  if(examples)
+    get_filename_component(name ${page} NAME_WE)
+    rhoflux_add_shell_test(docs/${name} "${CMAKE_CURRENT_SOURCE_DIR}/run_examples.sh" ${page})
+    set_tests_properties(docs/${name} PROPERTIES LABELS examples)
+  endif()
+endforeach()
