@@ -1,0 +1,229 @@
+/* rhoflux run: a Lua interpreter that knows where the module is.
+ *
+ * The module finds what only a program can give it in package.loaded["rhoflux.host"]: the plugin
+ * folders, a say in what Ctrl-C does, and the other processes if there are any. */
+#include "command_run.h"
+
+#include <lauxlib.h>
+#include <lua.h>
+#include <lualib.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/time.h>
+#include <unistd.h>
+
+enum { GRACE_MICROSECONDS = 700000 };
+
+typedef struct script {
+    const cli_call *call;
+    const cli_cluster *cluster;
+    char prefix[CLI_PATH_SIZE];
+} script;
+
+/* A signal handler can reach only globals. */
+static lua_State *_Atomic interruptible;
+static atomic_bool patient; /* a study is running, and will stop by itself with its rows */
+
+static void raise_interruption(lua_State *L, lua_Debug *event)
+{
+    (void)event;
+    lua_pushliteral(L, "interrupted!");
+    lua_error(L);
+}
+
+static void give_up(int number)
+{
+    (void)number;
+    _exit(CLI_INTERRUPTED);
+}
+
+/* The hook stays set, so that pcall cannot swallow Ctrl-C; the module polls for it. The timer ends
+ * what neither reaches, such as a long factorisation or a read from the terminal. */
+static void on_interrupt(void)
+{
+    lua_State *L = atomic_exchange(&interruptible, NULL);
+    if (L == NULL) {
+        return;
+    }
+    lua_sethook(L, raise_interruption, LUA_MASKCALL | LUA_MASKRET | LUA_MASKLINE | LUA_MASKCOUNT,
+                1);
+    if (!patient) {
+        const struct itimerval grace = {.it_value.tv_usec = GRACE_MICROSECONDS};
+        signal(SIGALRM, give_up);
+        setitimer(ITIMER_REAL, &grace, NULL);
+    }
+}
+
+static int be_patient(lua_State *L)
+{
+    patient = lua_toboolean(L, 1);
+    return 0;
+}
+
+static int claim(lua_State *L)
+{
+    const cli_cluster *cluster = lua_touserdata(L, lua_upvalueindex(1));
+    lua_pushinteger(L, (lua_Integer)cluster->claim(cluster->data) + 1);
+    return 1;
+}
+
+static int exchange(lua_State *L)
+{
+    const cli_cluster *cluster = lua_touserdata(L, lua_upvalueindex(1));
+    char *texts = cluster->exchange(cluster->data, luaL_checkstring(L, 1));
+    if (texts == NULL) {
+        return luaL_error(L, "out of memory while gathering the study's rows");
+    }
+    lua_pushstring(L, texts);
+    free(texts);
+    return 1;
+}
+
+static void push_words(lua_State *L, size_t count, const char *const *words, lua_Integer first)
+{
+    lua_createtable(L, (int)count, 1);
+    for (size_t k = 0; k < count; k++) {
+        lua_pushstring(L, words[k]);
+        lua_rawseti(L, -2, first + (lua_Integer)k);
+    }
+}
+
+static void offer_host(lua_State *L, const script *self)
+{
+    luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_LOADED_TABLE);
+    lua_newtable(L);
+    push_words(L, self->call->folder_count, self->call->folders, 1);
+    lua_setfield(L, -2, "plugin_path");
+    lua_pushcfunction(L, be_patient);
+    lua_setfield(L, -2, "be_patient");
+    if (self->cluster != NULL) {
+        const luaL_Reg functions[] = {{"claim", claim}, {"exchange", exchange}, {NULL, NULL}};
+        lua_pushlightuserdata(L, (void *)self->cluster);
+        luaL_setfuncs(L, functions, 1);
+        lua_pushinteger(L, self->cluster->rank);
+        lua_setfield(L, -2, "rank");
+    }
+    lua_setfield(L, -2, "rhoflux.host");
+    lua_pop(L, 1);
+}
+
+/* Puts this copy's module ahead of any other, and the script's own folder after it. */
+static void extend_paths(lua_State *L, const script *self)
+{
+    const char *file = self->call->operands[0];
+    const char *slash = strrchr(file, '/');
+    const char *folder = slash != NULL ? lua_pushlstring(L, file, (size_t)(slash - file)) : ".";
+    lua_getglobal(L, "package");
+    lua_pushfstring(L, "%s/share/lua/5.4/?.lua;%s/share/lua/5.4/?/init.lua;%s/?.lua;", self->prefix,
+                    self->prefix, folder);
+    lua_getfield(L, -2, "path");
+    lua_concat(L, 2);
+    lua_setfield(L, -2, "path");
+    lua_pushfstring(L, "%s/lib/lua/5.4/?.so;", self->prefix);
+    lua_getfield(L, -2, "cpath");
+    lua_concat(L, 2);
+    lua_setfield(L, -2, "cpath");
+}
+
+static int run_protected(lua_State *L)
+{
+    const script *self = lua_touserdata(L, 1);
+    const cli_call *call = self->call;
+    luaL_openlibs(L);
+    offer_host(L, self);
+    extend_paths(L, self);
+    push_words(L, call->operand_count, call->operands, 0);
+    lua_setglobal(L, "arg");
+
+    const char *file = call->operands[0];
+    const int loaded = luaL_loadfilex(L, strcmp(file, "-") == 0 ? NULL : file, "t");
+    if (loaded == LUA_ERRFILE) {
+        lua_pushfstring(L, "rhoflux: %s", lua_tostring(L, -1));
+    }
+    if (loaded != LUA_OK) {
+        return lua_error(L);
+    }
+    const int arguments = (int)call->operand_count - 1;
+    luaL_checkstack(L, arguments, "too many arguments");
+    for (int k = 1; k <= arguments; k++) {
+        lua_pushstring(L, call->operands[k]);
+    }
+    interruptible = L;
+    cli_catch_interrupts(on_interrupt);
+    lua_call(L, arguments, 0);
+    return 0;
+}
+
+static int describe_error(lua_State *L)
+{
+    luaL_tolstring(L, 1, NULL);
+    return 1;
+}
+
+static int conclude(lua_State *L, int outcome, bool leads)
+{
+    if (cli_interrupted()) {
+        if (leads) {
+            cli_note("interrupted");
+        }
+        return CLI_INTERRUPTED;
+    }
+    if (outcome == LUA_OK) {
+        return CLI_DONE;
+    }
+    if (!leads) {
+        sleep(1); /* rank 0 most likely has the same error, and then ends us all */
+    }
+    fflush(stdout);
+    fprintf(stderr, "%s\n", lua_tostring(L, -1));
+    return CLI_FAILED;
+}
+
+int cli_run_script(const cli_call *call, const cli_cluster *cluster)
+{
+    script self = {.call = call, .cluster = cluster};
+    const bool leads = cluster == NULL || cluster->rank == 0;
+    if (cluster != NULL && strcmp(call->operands[0], "-") == 0) {
+        return leads ? cli_usage(call, "every process reads the script, so it must be a file")
+                     : CLI_USAGE;
+    }
+    if (!cli_installed_path("", self.prefix)) {
+        return CLI_FAILED;
+    }
+    if (!leads && freopen("/dev/null", "w", stdout) == NULL) {
+        return cli_fail("cannot open /dev/null");
+    }
+    lua_State *L = luaL_newstate();
+    if (L == NULL) {
+        return cli_fail("out of memory");
+    }
+    lua_pushcfunction(L, describe_error);
+    lua_pushcfunction(L, run_protected);
+    lua_pushlightuserdata(L, &self);
+    const int outcome = lua_pcall(L, 1, 0, 1);
+    interruptible = NULL;
+    lua_sethook(L, NULL, 0, 0);
+    const int status = conclude(L, outcome, leads);
+    lua_close(L);
+    return status;
+}
+
+static int run(const cli_call *call)
+{
+    return cli_run_script(call, NULL);
+}
+
+const cli_command cli_command_run = {
+    .name = "run",
+    .operands = "SCRIPT.lua [ARG...]",
+    .summary = "run a Lua script",
+    .help = "The script gets the library by require \"rhoflux\", and its arguments in `arg`.\n"
+            "A SCRIPT of - is read from standard input. A script is a program and can do\n"
+            "all that you can, so run only those that you trust.\n",
+    .min_operands = 1,
+    .max_operands = 1,
+    .passes_rest = true,
+    .run = run,
+};

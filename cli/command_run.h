@@ -1,0 +1,27 @@
+/* Running a script, alone or as one of several processes that share out its studies. */
+#ifndef CLI_COMMAND_RUN_H
+#define CLI_COMMAND_RUN_H
+
+#include "cli.h"
+
+/* Every process runs the whole script. For each study, each one calls `claim` until it has no more
+ * runs, and then `exchange` once. Both are called on the main thread. */
+typedef struct cli_cluster {
+    int rank; /* only rank 0 prints and writes files */
+    void *data;
+
+    /* The next number, counting from 0, that no process has had since the last exchange. */
+    size_t (*claim)(void *data);
+
+    /* Waits for every process, and returns all their texts joined in any order, from malloc and
+     * ending in a zero byte; or null if memory ran out. The caller frees it. */
+    char *(*exchange)(void *data, const char *text);
+} cli_cluster;
+
+extern const cli_command cli_command_run;
+
+/* The body of `run`, returning its exit status. `cluster` may be null. After a failure, the other
+ * processes may be waiting for this one, so the caller must end them. */
+int cli_run_script(const cli_call *call, const cli_cluster *cluster);
+
+#endif

@@ -1,0 +1,107 @@
+/* The three solves behind an extrapolated reference. Each halves the spacing of the one before. */
+#include "reference.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* The finest grid has four times the study's intervals where that fits in this many nodes, and
+ * never fewer than the study's own. */
+static const double node_budget = 1.2e6;
+enum { COARSEST = 8, LEAST_STEPS = 8, TIME_REFINEMENT = 4 };
+
+static double refinement(const size_t *intervals, int axes)
+{
+    double nodes = 1;
+    for (int axis = 0; axis < axes; axis++) {
+        nodes *= (double)intervals[axis];
+    }
+    return fmax(1, fmin(4, pow(node_budget / nodes, 1.0 / axes)));
+}
+
+static rf_spec *subdivided_axis(const double *nodes, size_t count, size_t parts)
+{
+    rf_spec *list = rf_spec_table();
+    for (size_t node = 0; node + 1 < count; node++) {
+        for (size_t part = 0; part < parts; part++) {
+            const double share = (double)part / (double)parts;
+            rf_spec_append(list,
+                           rf_spec_number(nodes[node] + share * (nodes[node + 1] - nodes[node])));
+        }
+    }
+    return rf_spec_append(list, rf_spec_number(nodes[count - 1]));
+}
+
+/* The method of one level, and the node counts that it must give. Null if memory ran out. */
+static rf_spec *level_method(const reference *self, const rf_solution_view *run, int level,
+                             size_t *count)
+{
+    const size_t scale = (size_t)1 << level;
+    rf_spec *method = rf_spec_copy(self->method);
+    rf_spec *by_axis = rf_spec_table();
+    const double factor = refinement(self->intervals, run->axes) / 4;
+    size_t steps = self->steps > LEAST_STEPS ? self->steps : LEAST_STEPS;
+    for (int axis = 0; axis < run->axes; axis++) {
+        size_t intervals = run->count[axis] - 1;
+        if (self->kind == REFERENCE_TIME) {
+            count[axis] = run->count[axis];
+            continue;
+        }
+        if (self->given_nodes) {
+            rf_spec_append(by_axis, subdivided_axis(run->nodes[axis], run->count[axis], scale));
+        } else {
+            intervals = (size_t)fmax(COARSEST, ceil(factor * (double)self->intervals[axis]));
+            rf_spec_append(by_axis, rf_spec_number((double)(intervals * scale - 1)));
+        }
+        count[axis] = intervals * scale + 1;
+        steps = steps > intervals / 2 ? steps : intervals / 2;
+    }
+    if (self->kind == REFERENCE_TIME) {
+        steps *= TIME_REFINEMENT;
+        rf_spec_free(by_axis);
+    } else if (self->given_nodes) {
+        rf_spec *grid = rf_spec_append(rf_spec_table(), rf_spec_text("custom"));
+        rf_spec_set(method, "grid", rf_spec_set(grid, "nodes", by_axis));
+    } else {
+        rf_spec_set(method, "size", by_axis);
+    }
+    return rf_spec_set(method, "steps", rf_spec_number((double)(steps * scale)));
+}
+
+static rf_status solve_level(reference *self, rf_context *context, const rf_solution_view *run,
+                             int level, const rf_progress *progress, rf_error *error)
+{
+    size_t count[RF_MAX_AXES] = {0};
+    rf_spec *method = level_method(self, run, level, count);
+    if (method == NULL) {
+        return reference_fail(error, RF_NO_MEMORY, "out of memory");
+    }
+    rf_solution_free(self->levels[level]);
+    self->levels[level] = NULL;
+    const rf_status status =
+        rf_solve(context, self->problem, method, progress, &self->levels[level], error);
+    rf_spec_free(method);
+    RF_TRY(status);
+    for (int axis = 0; axis < run->axes; axis++) {
+        if (rf_solution_view_of(self->levels[level])->count[axis] != count[axis]) {
+            return reference_fail(error, RF_UNSUPPORTED,
+                                  "the grid sets its own size and cannot be refined; give a "
+                                  "reference function, or the same nodes in a custom grid");
+        }
+    }
+    return RF_OK;
+}
+
+rf_status reference_solve_levels(reference *self, rf_context *context, const rf_solution_view *run,
+                                 const rf_progress *progress, rf_error *error)
+{
+    if (self->failure.status == RF_OK && self->levels[REFERENCE_LEVELS - 1] != NULL) {
+        return RF_OK;
+    }
+    for (int level = 0; level < REFERENCE_LEVELS && self->failure.status == RF_OK; level++) {
+        self->failure.status = solve_level(self, context, run, level, progress, &self->failure);
+    }
+    if (self->failure.status != RF_OK) {
+        *error = self->failure;
+    }
+    return self->failure.status;
+}

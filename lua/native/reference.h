@@ -1,0 +1,74 @@
+/* What a study's runs are measured against. Runs on several threads may share one. */
+#ifndef REFERENCE_H
+#define REFERENCE_H
+
+#include <pthread.h>
+#include <rhoflux/rhoflux.h>
+#include <stdatomic.h>
+
+enum { REFERENCE_LEVELS = 3, REFERENCE_TABLES = 4 };
+
+typedef enum reference_kind {
+    REFERENCE_FORMULA, /* falls back to REFERENCE_FINER if no formula applies */
+    REFERENCE_FUNCTION,
+    REFERENCE_FINER, /* extrapolated from finer grids and steps */
+    REFERENCE_TIME   /* extrapolated from finer steps on the run's own grid */
+} reference_kind;
+
+/* The reference on one grid: node arrays with one more entry, for the spot. They are 0 on the
+ * boundary and outside the region, and NaN for a spot that is missing or off the grid. */
+typedef struct reference_table {
+    size_t count[RF_MAX_AXES];
+    double *nodes; /* each axis in turn; owns the arrays below too */
+    double *values;
+    double *doubts; /* how far each value may be off */
+} reference_table;
+
+typedef struct reference {
+    reference_kind kind;
+    rf_spec *problem;
+    rf_spec *method; /* of the finer solves, without size and steps */
+    rf_spec *function;
+    const double *region;          /* as for rf_solution_error */
+    bool given_nodes;              /* the grid sets its own size, so its cells are subdivided */
+    size_t intervals[RF_MAX_AXES]; /* the most that any run has */
+    size_t steps;
+
+    atomic_size_t users; /* runs that have yet to finish */
+
+    pthread_mutex_t lock; /* guards all that follows, and `kind` */
+    const char *formula;
+    rf_solution *levels[REFERENCE_LEVELS]; /* coarsest first */
+    rf_error failure;                      /* of the finer solves, so that they are tried once */
+    reference_table tables[REFERENCE_TABLES];
+    size_t next_table;
+} reference;
+
+typedef struct comparison {
+    rf_norms norms;
+    double price; /* NaN without a spot on the grid */
+    double spot_error;
+    double resolution; /* the reference's own error, measured like norms.l2 and spot_error */
+    double spot_resolution;
+    reference_kind kind;
+    const char *formula;
+    size_t size[RF_MAX_AXES]; /* of the reference's finest solve; 0 if it has none */
+    size_t steps;
+} comparison;
+
+/* Unless `values` is null it gets the reference's node array, which the caller frees. */
+rf_status reference_compare(reference *self, rf_context *context, rf_solution *solution,
+                            const rf_progress *progress, comparison *result, double **values,
+                            rf_error *error);
+
+/* Frees all that it has computed, and can compute again. No run may be using it. */
+void reference_forget(reference *self);
+
+/* finer.c: solves self->levels for the runs of which `run` is one. */
+rf_status reference_solve_levels(reference *self, rf_context *context, const rf_solution_view *run,
+                                 const rf_progress *progress, rf_error *error);
+
+rf_status reference_fail(rf_error *error, rf_status status, const char *format, ...)
+    RF_PRINTF(3, 4);
+
+#endif

@@ -1,0 +1,276 @@
+/* Lua tables to specs and back.
+ *
+ * A table is walked twice. The first walk may raise: it checks shapes and limits and wraps the
+ * functions. The second builds the spec and cannot raise, so it cannot leak. */
+#include "binding.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+/* Tables may be shared, so a few of them can spell a tree of any size. */
+enum { MAX_VALUES = 4 * RF_MAX_ITEMS };
+
+typedef struct survey {
+    lua_State *L;
+    const char *name;
+    int callbacks; /* the stack index of a table from functions to their wrappers */
+    size_t values;
+    int depth;
+    const void *tables[RF_MAX_DEPTH];
+    struct {
+        const char *key; /* null for an item */
+        lua_Integer item;
+    } path[RF_MAX_DEPTH];
+} survey;
+
+/* Raises `complaint` about the value that the first `depth` steps of the path lead to. */
+static void refuse(const survey *walk, int depth, const char *complaint)
+{
+    char field[RF_MAX_DEPTH * 48] = "";
+    size_t used = 0;
+    if (depth == 0 || walk->path[0].key == NULL) {
+        used = (size_t)snprintf(field, sizeof field, "%s", walk->name);
+    }
+    for (int k = 0; k < depth; k++) {
+        char *end = field + used;
+        const size_t room = sizeof field - used;
+        used += (size_t)(walk->path[k].key != NULL
+                             ? snprintf(end, room, "%s%.40s", k > 0 ? "." : "", walk->path[k].key)
+                             : snprintf(end, room, "[%lld]", (long long)walk->path[k].item));
+    }
+    raise_at_user(walk->L, "%s: %s", field, complaint);
+}
+
+static void survey_text(const survey *walk, int index, int depth)
+{
+    size_t length = 0;
+    const char *text = lua_tolstring(walk->L, index, &length);
+    if (length > RF_MAX_TEXT) {
+        refuse(walk, depth,
+               lua_pushfstring(walk->L, "has text of %I bytes; the limit is %d",
+                               (lua_Integer)length, RF_MAX_TEXT));
+    }
+    if (strlen(text) != length) {
+        refuse(walk, depth, "has text with a zero byte in it");
+    }
+}
+
+/* Notes the key under the value on top as the path's last step. */
+static void survey_key(survey *walk)
+{
+    lua_State *L = walk->L;
+    const int step = walk->depth - 1;
+    walk->path[step].key = NULL;
+    if (lua_type(L, -2) == LUA_TSTRING) {
+        survey_text(walk, -2, step);
+        walk->path[step].key = lua_tostring(L, -2);
+    } else if (lua_isinteger(L, -2) && lua_tointeger(L, -2) >= 1) {
+        walk->path[step].item = lua_tointeger(L, -2);
+    } else {
+        refuse(walk, step,
+               lua_pushfstring(L, "has the key [%s]; keys are names, or count from 1",
+                               luaL_tolstring(L, -2, NULL)));
+    }
+}
+
+static void survey_nesting(const survey *walk)
+{
+    lua_State *L = walk->L;
+    for (int k = 0; k < walk->depth; k++) {
+        if (walk->tables[k] == lua_topointer(L, -1)) {
+            refuse(walk, walk->depth, "is a table that contains itself");
+        }
+    }
+    if (walk->depth == RF_MAX_DEPTH) {
+        refuse(walk, 1, lua_pushfstring(L, "nests tables more than %d deep", RF_MAX_DEPTH));
+    }
+    if (luaL_getmetafield(L, -1, "__index") != LUA_TNIL ||
+        luaL_getmetafield(L, -1, "__pairs") != LUA_TNIL) {
+        refuse(walk, walk->depth,
+               "must be a plain table; fields that a metatable supplies would be missed");
+    }
+}
+
+static void survey_value(survey *walk);
+
+static void survey_table(survey *walk)
+{
+    lua_State *L = walk->L;
+    luaL_checkstack(L, 8, NULL);
+    survey_nesting(walk);
+    const int step = walk->depth++;
+    walk->tables[step] = lua_topointer(L, -1);
+    lua_Integer items = 0;
+    lua_Integer entries = 0;
+    for (lua_pushnil(L); lua_next(L, -2); lua_pop(L, 1)) {
+        survey_key(walk);
+        items += walk->path[step].key == NULL;
+        if (++entries > RF_MAX_ITEMS) {
+            refuse(walk, step, lua_pushfstring(L, "has more than %d entries", RF_MAX_ITEMS));
+        }
+        survey_value(walk);
+    }
+    for (lua_Integer item = 1; item <= items; item++) {
+        if (lua_rawgeti(L, -1, item) == LUA_TNIL) {
+            walk->path[step].key = NULL;
+            walk->path[step].item = item;
+            refuse(walk, step + 1, "is nil, but the list goes on after it");
+        }
+        lua_pop(L, 1);
+    }
+    walk->depth--;
+}
+
+static void survey_function(const survey *walk)
+{
+    lua_State *L = walk->L;
+    lua_pushvalue(L, -1);
+    push_callback(L, lua_gettop(L));
+    lua_rawset(L, walk->callbacks);
+}
+
+static void survey_value(survey *walk)
+{
+    lua_State *L = walk->L;
+    if (++walk->values > MAX_VALUES) {
+        refuse(walk, 0, lua_pushfstring(L, "holds more than %d values in all", MAX_VALUES));
+    }
+    switch (lua_type(L, -1)) {
+    case LUA_TBOOLEAN:
+    case LUA_TNUMBER:
+        break;
+    case LUA_TSTRING:
+        survey_text(walk, -1, walk->depth);
+        break;
+    case LUA_TTABLE:
+        survey_table(walk);
+        break;
+    case LUA_TFUNCTION:
+        survey_function(walk);
+        break;
+    default:
+        refuse(walk, walk->depth,
+               lua_pushfstring(L,
+                               "is a %s; allowed: a number, text, a boolean, a table or a function",
+                               luaL_typename(L, -1)));
+    }
+}
+
+static rf_spec *build(lua_State *L, int callbacks);
+
+static rf_spec *build_table(lua_State *L, int callbacks)
+{
+    rf_spec *table = rf_spec_table();
+    const lua_Integer items = (lua_Integer)lua_rawlen(L, -1);
+    for (lua_Integer item = 1; item <= items; item++) {
+        lua_rawgeti(L, -1, item);
+        rf_spec_append(table, build(L, callbacks));
+        lua_pop(L, 1);
+    }
+    for (lua_pushnil(L); lua_next(L, -2); lua_pop(L, 1)) {
+        if (lua_type(L, -2) == LUA_TSTRING) {
+            rf_spec_set(table, lua_tostring(L, -2), build(L, callbacks));
+        }
+    }
+    return table;
+}
+
+static rf_spec *build(lua_State *L, int callbacks)
+{
+    switch (lua_type(L, -1)) {
+    case LUA_TBOOLEAN:
+        return rf_spec_flag(lua_toboolean(L, -1));
+    case LUA_TNUMBER:
+        return rf_spec_number(lua_tonumber(L, -1));
+    case LUA_TSTRING:
+        return rf_spec_text(lua_tostring(L, -1));
+    case LUA_TTABLE:
+        return build_table(L, callbacks);
+    default:
+        break;
+    }
+    lua_pushvalue(L, -1);
+    lua_rawget(L, callbacks);
+    rf_spec *function = rf_spec_function(callback_function(lua_touserdata(L, -1)));
+    lua_pop(L, 1);
+    return function;
+}
+
+static int free_spec(lua_State *L)
+{
+    rf_spec **spec = lua_touserdata(L, 1);
+    rf_spec_free(*spec);
+    *spec = NULL;
+    return 0;
+}
+
+const rf_spec *take_spec(lua_State *L, int index, const char *name)
+{
+    if (lua_isnil(L, index)) {
+        return NULL;
+    }
+    index = lua_absindex(L, index);
+    luaL_checkstack(L, 2 * RF_MAX_DEPTH + 8, NULL);
+    rf_spec **spec = push_object(L, sizeof(rf_spec *), "rhoflux.spec", free_spec);
+    lua_newtable(L);
+    survey walk = {.L = L, .name = name, .callbacks = lua_gettop(L)};
+    lua_pushvalue(L, index);
+    survey_value(&walk);
+    *spec = build(L, walk.callbacks);
+    lua_pop(L, 1);
+    lua_setiuservalue(L, -2, 1);
+    lua_replace(L, index);
+    if (*spec == NULL || !rf_spec_is_whole(*spec)) {
+        raise_at_user(L, "%s: out of memory", name);
+    }
+    return *spec;
+}
+
+static void push_table(lua_State *L, const rf_spec *table)
+{
+    luaL_checkstack(L, 4, NULL);
+    lua_createtable(L, (int)rf_spec_count(table), (int)rf_spec_key_count(table));
+    for (size_t item = 0; item < rf_spec_count(table); item++) {
+        push_spec(L, rf_spec_item(table, item));
+        lua_rawseti(L, -2, (lua_Integer)item + 1);
+    }
+    for (size_t k = 0; k < rf_spec_key_count(table); k++) {
+        const char *key = rf_spec_key(table, k);
+        push_spec(L, rf_spec_get(table, key));
+        lua_setfield(L, -2, key);
+    }
+}
+
+/* Whole numbers come back as integers, so that a size prints as 95 and not 95.0. */
+static void push_number(lua_State *L, double number)
+{
+    if (number == floor(number) && fabs(number) < 1e15) {
+        lua_pushinteger(L, (lua_Integer)number);
+    } else {
+        lua_pushnumber(L, number);
+    }
+}
+
+void push_spec(lua_State *L, const rf_spec *spec)
+{
+    switch (rf_spec_type_of(spec)) {
+    case RF_SPEC_FLAG:
+        lua_pushboolean(L, rf_spec_as_flag(spec));
+        break;
+    case RF_SPEC_NUMBER:
+        push_number(L, rf_spec_as_number(spec));
+        break;
+    case RF_SPEC_TEXT:
+        lua_pushstring(L, rf_spec_as_text(spec));
+        break;
+    case RF_SPEC_TABLE:
+        push_table(L, spec);
+        break;
+    case RF_SPEC_FUNCTION:
+        push_function_of(L, rf_spec_as_function(spec));
+        break;
+    default:
+        lua_pushnil(L);
+    }
+}

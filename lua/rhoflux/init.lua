@@ -1,0 +1,97 @@
+--- Option pricing by finite volumes. A problem says what to price and a method says how; both are
+--- plain tables, described in docs/lua.md.
+local native = require "rhoflux.native"
+
+local host = package.loaded["rhoflux.host"]
+native.start(debug.getinfo(1, "S").source:match "^(.*/)", host and host.plugin_path or {})
+
+local check = require "rhoflux.check"
+local solution = require "rhoflux.solution"
+
+local rf = {}
+
+---@type string
+rf.version = native.version
+
+--- Solves a problem on one grid.
+---@param problem table
+---@param method table?
+---@return rhoflux.Solution
+function rf.solve(problem, method, ...)
+  check.call("rf.solve(problem, method)", problem, method, ...)
+  return solution.wrap(native.solve(problem, method))
+end
+
+--- The price at the problem's spot by a formula plugin. It is an error if none applies.
+---@param problem table
+---@return number
+function rf.exact(problem, ...)
+  check.call("rf.exact(problem)", problem, nil, ...)
+  return (native.exact(problem))
+end
+
+---@class rhoflux.Greeks
+---@field delta number[]?
+---@field gamma number[][]?
+---@field theta number? dV/dt, a year
+---@field vega number[]?
+---@field rho number?
+---@field cega number[][]?
+
+---@class rhoflux.Quote: rhoflux.Greeks
+---@field price number
+---@field error number a cautious estimate, meant to hold as a bound
+---@field converged boolean
+---@field seconds number
+---@field method table
+---@field levels { size: integer|integer[], steps: integer, price: number, order: number? }[]
+---@field errors rhoflux.Greeks?
+
+--- Prices a contract to a tolerance.
+---@param problem table
+---@param options table? tolerance, absolute_tolerance, max_seconds, greeks, method
+---@return rhoflux.Quote
+function rf.price(problem, options, ...)
+  check.call("rf.price(problem, options)", problem, options, ...)
+  return native.price(problem, options)
+end
+
+--- Runs schemes side by side and measures each run.
+---@param problem table
+---@param options rhoflux.CompareOptions?
+---@return rhoflux.Study
+function rf.compare(problem, options, ...)
+  check.call("rf.compare(problem, options)", problem, options, ...)
+  return require("rhoflux.study").compare(problem, options or {})
+end
+
+--- Draws curves of the user's own in the style of the other plots.
+---@param file string ending in .svg, .png or .pdf
+---@param chart rhoflux.Chart
+---@return boolean drawn false if gnuplot is missing
+function rf.plot(file, chart)
+  return require("rhoflux.plot.chart").save(file, chart)
+end
+
+---@class rhoflux.Plugin
+---@field kind string
+---@field name string
+---@field path string
+---@field summary string?
+---@field order number?
+---@field parameters table[] name, type, help, required, default, minimum, maximum, choices
+---@field problem string? why the file cannot be used
+
+--- Every plugin, or those of one kind, by kind and name.
+---@param kind string?
+---@return rhoflux.Plugin[]
+function rf.plugins(kind)
+  check.optional("kind", kind, "string")
+  return native.plugins(kind)
+end
+
+return setmetatable(rf, {
+  __index = function(_, key)
+    check.unknown("rhoflux", key, { "version", "solve", "exact", "price", "compare", "plot", "plugins" })
+  end,
+})
