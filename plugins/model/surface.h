@@ -1,0 +1,76 @@
+/* Local volatilities: a user's function, or a table that is linear in price and in time between its
+ * points and flat beyond them. */
+#ifndef MODEL_SURFACE_H
+#define MODEL_SURFACE_H
+
+#include <rhoflux/plugin.h>
+
+#include <math.h>
+
+/* A place between two entries of a list: (1 - share) of `low` and `share` of `high`. */
+typedef struct bracket {
+    size_t low;
+    size_t high;
+    double share;
+} bracket;
+
+static inline bracket bracket_in(const rf_numbers *list, double x)
+{
+    const double *at = list->values;
+    size_t low = 0;
+    size_t high = list->count - 1;
+    if (x <= at[low] || x >= at[high]) {
+        return x <= at[low] ? (bracket){low, low, 0.0} : (bracket){high, high, 0.0};
+    }
+    while (high - low > 1) {
+        const size_t middle = (low + high) / 2;
+        *(at[middle] <= x ? &low : &high) = middle;
+    }
+    return (bracket){low, high, (x - at[low]) / (at[high] - at[low])};
+}
+
+static inline double blend(bracket place, const double *values)
+{
+    return values[place.low] + place.share * (values[place.high] - values[place.low]);
+}
+
+static inline rf_status evaluate_surface(const rf_host *host, const rf_surface *surface,
+                                         size_t count, const double *prices, double time,
+                                         double *out)
+{
+    if (surface->function.evaluate != NULL) {
+        const rf_points points = {count, 1, {prices}};
+        return surface->function.evaluate(surface->function.data, &points, &time, 1, &out,
+                                          host->error);
+    }
+    const bracket when = bracket_in(&surface->times, time);
+    for (size_t k = 0; k < count; k++) {
+        const bracket where = bracket_in(&surface->spots, prices[k]);
+        const double earlier = blend(where, surface->values + when.low * surface->spots.count);
+        const double later = blend(where, surface->values + when.high * surface->spots.count);
+        out[k] = earlier + when.share * (later - earlier);
+    }
+    return RF_OK;
+}
+
+static inline bool surface_varies_in_time(const rf_surface *surface)
+{
+    bool varies = surface->function.evaluate != NULL;
+    for (size_t k = surface->spots.count; k < surface->times.count * surface->spots.count; k++) {
+        varies = varies || surface->values[k] != surface->values[k - surface->spots.count];
+    }
+    return varies;
+}
+
+/* The first of a table's times after `time`, or `limit` if that comes sooner. */
+static inline double surface_next_time(const rf_surface *surface, double time, double limit)
+{
+    for (size_t k = 0; surface->times.count > 1 && k < surface->times.count; k++) {
+        if (surface->times.values[k] > time) {
+            return fmin(surface->times.values[k], limit);
+        }
+    }
+    return limit;
+}
+
+#endif
