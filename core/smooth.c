@@ -118,7 +118,9 @@ static rf_status evaluate_lattice(const rf_host *host, const rf_piecewise *funct
         }
         RF_TRY(function->evaluate(function->data, &points, values + first,
                                   branches != NULL ? branches + first : NULL));
-        RF_TRY(host->poll(host));
+        if ((first / RF_PIECEWISE_BATCH + 1) % RF_POLL_BATCHES == 0) {
+            RF_TRY(host->poll(host));
+        }
     }
     return RF_OK;
 }

@@ -9,7 +9,8 @@ enum {
     RF_CORNERS = 1 << RF_MAX_AXES,
     RF_BOX_BATCH = 64,
     RF_LINE_BATCH = RF_PIECEWISE_BATCH / 2,
-    RF_MAX_BREAKS = 12
+    RF_MAX_BREAKS = 12,
+    RF_POLL_BATCHES = 16
 };
 
 /* The stretch x = origin + t length, 0 <= t <= 1, between two neighbouring nodes. The lower node
@@ -40,6 +41,7 @@ typedef struct rf_smoother {
     double accuracy;
     size_t offset[RF_CORNERS]; /* from a cell's lowest node to each corner; bit a is axis a */
     double *means;
+    size_t batches; /* of boxes, so far */
 
     rf_box *parts; /* of boxes that were split and are yet to be integrated */
     size_t part_count;

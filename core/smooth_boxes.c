@@ -10,12 +10,13 @@
 #include <float.h>
 #include <math.h>
 
-enum { MAX_ORDER = 6 };
+/* Rules are padded to a whole vector, and always written whole. */
+enum { MAX_ORDER = 6, LANES = 8 };
 
 /* Gauss-Legendre rules on [0, 1], by their number of points. */
 static const struct gauss_rule {
-    double at[MAX_ORDER];
-    double weight[MAX_ORDER];
+    double at[LANES];
+    double weight[LANES];
 } gauss[MAX_ORDER + 1] = {
     [2] = {{0.2113248654051871, 0.7886751345948129}, {0.5000000000000001, 0.5000000000000001}},
     [3] = {{0.1127016653792583, 0.5, 0.8872983346207417},
@@ -31,12 +32,9 @@ static const struct gauss_rule {
             0.1803807865240693, 0.08566224618958525}},
 };
 
-/* The accuracies that one pass of the lowest order gives, without a check. */
+/* What one pass of the lowest order achieves, and so needs no check. */
 static const double ONE_CUT_ACCURACY = 1e-4;
 static const double MEETING_CUTS_ACCURACY = 1e-3;
-
-/* Below this accuracy a higher order is cheaper than more halving. */
-static const double HIGH_ORDER_ACCURACY = 1e-5;
 
 typedef struct integral {
     const rf_box *box;
@@ -61,53 +59,69 @@ typedef struct pass {
     slice queue[RF_MAX_AXES][RF_LINE_BATCH];
 } pass;
 
-/* Quadrature points along one axis, with the weights of the lower and the upper node. */
+/* Quadrature points on slices, with the weights of the lower and the upper node. */
 typedef struct samples {
-    size_t count;
-    double x[RF_PIECEWISE_BATCH];
+    size_t slices;
+    size_t start[RF_LINE_BATCH + 1]; /* where each slice's points start, and the last one's end */
+    double x[RF_MAX_AXES][RF_PIECEWISE_BATCH];
     double weight[2][RF_PIECEWISE_BATCH];
 } samples;
 
-enum { MAX_SAMPLES = (RF_MAX_BREAKS + 2) * MAX_ORDER };
-
-static inline void sample_piece(const rf_span *span, bool hat, double from, double to, int order,
-                                samples *restrict out)
+static inline void sample_piece(const rf_span *span, bool hat, const struct gauss_rule *rule,
+                                const double ends[2], double *restrict x, double *restrict lower,
+                                double *restrict upper)
 {
-    const struct gauss_rule *rule = &gauss[order];
-    for (int g = 0; g < order; g++) {
-        const double t = from + (to - from) * rule->at[g];
-        const double weight = (to - from) * rule->weight[g];
-        const size_t k = out->count++;
-        out->x[k] = span->origin + t * span->length;
-        if (hat) {
-            out->weight[0][k] = weight * (1.0 - t) * (span->height[0] + span->bulge[0] * t);
-            out->weight[1][k] = weight * t * (span->height[1] + span->bulge[1] * (1.0 - t));
-        } else {
-            out->weight[0][k] = t < 0.5 ? weight * span->height[0] : 0.0;
-            out->weight[1][k] = t < 0.5 ? 0.0 : weight * span->height[1];
-        }
+    const double length = ends[1] - ends[0];
+#pragma omp simd
+    for (int g = 0; g < LANES; g++) {
+        const double t = ends[0] + length * rule->at[g];
+        const double side = t < 0.5 ? 0.0 : 1.0;
+        const double share = hat ? t : side;
+        const double weight = length * rule->weight[g];
+        x[g] = span->origin + t * span->length;
+        lower[g] = weight * (1.0 - share) * (span->height[0] + span->bulge[0] * t);
+        upper[g] = weight * share * (span->height[1] + span->bulge[1] * (1.0 - t));
     }
 }
 
-static inline void sample_axis(const pass *work, int level, const rf_box *box,
-                               const rf_breaks *breaks, samples *out)
+/* Samples this level's axis on as many slices of its queue as fit, from `first` on. */
+RF_KERNEL(sample_slices,
+          (const pass *work, int level, size_t first, const rf_breaks *breaks,
+           samples *restrict out),
+          (work, level, first, breaks, out))
 {
+    const size_t room = RF_PIECEWISE_BATCH - (RF_MAX_BREAKS + 1) * MAX_ORDER - LANES;
     const int axis = work->axis[level];
-    const int order = work->order + (box->branches > 1 ? level : 0);
-    double from = box->low[axis];
-    for (int piece = 0; piece <= breaks->count; piece++) {
-        const double to =
-            box->low[axis] + box->size * (piece < breaks->count ? breaks->at[piece] : 1.0);
-        sample_piece(box->span[axis], work->smoother->hat, from, to, order, out);
-        from = to;
+    size_t count = 0;
+    size_t k = first;
+    for (; k < work->waiting[level] && count <= room; k++) {
+        const slice *each = &work->queue[level][k];
+        const rf_box *box = each->owner->box;
+        const int order = work->order + (box->branches > 1 ? level : 0);
+        double ends[2] = {0.0, box->low[axis]};
+        out->start[k - first] = count;
+        for (int piece = 0; piece <= breaks[k].count; piece++, count += (size_t)order) {
+            ends[0] = ends[1];
+            ends[1] =
+                box->low[axis] + box->size * (piece < breaks[k].count ? breaks[k].at[piece] : 1.0);
+            for (int other = 0; other < RF_MAX_AXES; other++) {
+                for (size_t g = 0; g < LANES; g++) {
+                    out->x[other][count + g] = each->x[other];
+                }
+            }
+            sample_piece(box->span[axis], work->smoother->hat, &gauss[order], ends,
+                         out->x[axis] + count, out->weight[0] + count, out->weight[1] + count);
+        }
     }
+    out->slices = k - first;
+    out->start[out->slices] = count;
 }
 
 /* The breaks on the edges along this level's axis, for each slice in its queue. */
 static rf_status break_edges(const pass *work, int level, rf_breaks *breaks)
 {
     rf_lines lines;
-    lines.count = 0;
+    size_t line = 0;
     lines.axis = work->axis[level];
     for (size_t k = 0; k < work->waiting[level]; k++) {
         const slice *each = &work->queue[level][k];
@@ -115,8 +129,7 @@ static rf_status break_edges(const pass *work, int level, rf_breaks *breaks)
         /* Control volumes meet in the middle of a whole cell. */
         breaks[k].count = !work->smoother->hat && box->size == 1.0 ? 1 : 0;
         breaks[k].at[0] = 0.5;
-        for (int edge = 0; box->branches > 1 && edge < 1 << level; edge++) {
-            const size_t line = lines.count++;
+        for (int edge = 0; box->branches > 1 && edge < 1 << level; edge++, line++) {
             for (int axis = 0; axis < RF_MAX_AXES; axis++) {
                 lines.x[axis][line] = each->x[axis];
             }
@@ -128,92 +141,71 @@ static rf_status break_edges(const pass *work, int level, rf_breaks *breaks)
             lines.breaks[line] = &breaks[k];
         }
     }
+    lines.count = line;
     return rf_find_breaks(work->smoother, &lines);
 }
 
-/* Evaluates the points of some lines, of which line k has those up to ends[k]. */
-static rf_status sum_lines(const pass *work, const slice *lines, size_t count, const size_t *ends,
-                           const samples *along)
+static rf_status sum_lines(const rf_smoother *smoother, const slice *lines, const samples *along)
 {
-    const rf_smoother *smoother = work->smoother;
-    double x[RF_MAX_AXES][RF_PIECEWISE_BATCH];
     double values[RF_PIECEWISE_BATCH];
-    rf_points points = {along->count, smoother->axes, {x[0], x[1], x[2]}};
-    points.x[work->axis[0]] = along->x;
-    for (int level = 1; level < smoother->axes; level++) {
-        const int axis = work->axis[level];
-        for (size_t line = 0, k = 0; line < count; line++) {
-            for (; k < ends[line]; k++) {
-                x[axis][k] = lines[line].x[axis];
-            }
-        }
-    }
+    const rf_points points = {
+        along->start[along->slices], smoother->axes, {along->x[0], along->x[1], along->x[2]}};
     RF_TRY(smoother->function->evaluate(smoother->function->data, &points, values, NULL));
 
-    for (size_t line = 0, k = 0; line < count; line++) {
+    for (size_t line = 0; line < along->slices; line++) {
         integral *owner = lines[line].owner;
-        double lower = 0.0;
-        double upper = 0.0;
-        for (; k < ends[line]; k++) {
-            lower += along->weight[0][k] * values[k];
-            upper += along->weight[1][k] * values[k];
-            owner->least = rf_min(owner->least, values[k]);
-            owner->most = rf_max(owner->most, values[k]);
+        double sum[2] = {0.0, 0.0};
+        double least = owner->least;
+        double most = owner->most;
+        for (size_t k = along->start[line]; k < along->start[line + 1]; k++) {
+            sum[0] += along->weight[0][k] * values[k];
+            sum[1] += along->weight[1][k] * values[k];
+            least = rf_min(least, values[k]);
+            most = rf_max(most, values[k]);
         }
-        for (size_t outer = 0; outer < (size_t)1 << (smoother->axes - 1); outer++) {
-            owner->sum[2 * outer] += lines[line].weight[outer] * lower;
-            owner->sum[2 * outer + 1] += lines[line].weight[outer] * upper;
+        owner->least = least;
+        owner->most = most;
+        for (size_t outer = 0; outer < RF_CORNERS / 2; outer++) {
+            const double weight = lines[line].weight[outer];
+            owner->sum[2 * outer] += weight * sum[0];
+            owner->sum[2 * outer + 1] += weight * sum[1];
         }
     }
-    return RF_OK;
-}
-
-static rf_status drain_lines(pass *work)
-{
-    rf_breaks breaks[RF_LINE_BATCH];
-    RF_TRY(break_edges(work, 0, breaks));
-    const slice *lines = work->queue[0];
-    size_t ends[RF_LINE_BATCH];
-    samples along;
-    for (size_t first = 0, line = 0; first < work->waiting[0]; first = line) {
-        along.count = 0;
-        for (; line < work->waiting[0] && along.count + MAX_SAMPLES <= RF_PIECEWISE_BATCH; line++) {
-            sample_axis(work, 0, lines[line].owner->box, &breaks[line], &along);
-            ends[line] = along.count;
-        }
-        RF_TRY(sum_lines(work, lines + first, line - first, ends + first, &along));
-    }
-    work->waiting[0] = 0;
     return RF_OK;
 }
 
 /* Empties the queues of this level and all those inside it. */
 static rf_status drain(pass *work, int level) /* NOLINT(misc-no-recursion): one call an axis */
 {
-    if (level == 0) {
-        return drain_lines(work);
+    if (work->waiting[level] == 0) {
+        return RF_OK;
     }
-    rf_breaks breaks[RF_LINE_BATCH / 2];
+    rf_breaks breaks[RF_LINE_BATCH];
     RF_TRY(break_edges(work, level, breaks));
     samples along;
-    for (size_t k = 0; k < work->waiting[level]; k++) {
-        const slice *outer = &work->queue[level][k];
-        along.count = 0;
-        sample_axis(work, level, outer->owner->box, &breaks[k], &along);
-        if (work->waiting[level - 1] + along.count > (size_t)RF_LINE_BATCH >> (level - 1)) {
-            RF_TRY(drain(work, level - 1));
+    for (size_t first = 0; first < work->waiting[level]; first += along.slices) {
+        const slice *outer = work->queue[level] + first;
+        sample_slices(work->smoother->host, work, level, first, breaks, &along);
+        if (level == 0) {
+            RF_TRY(sum_lines(work->smoother, outer, &along));
+            continue;
         }
-        for (size_t point = 0; point < along.count; point++) {
-            slice *inner = &work->queue[level - 1][work->waiting[level - 1]++];
-            *inner = *outer;
-            inner->x[work->axis[level]] = along.x[point];
-            for (size_t corner = 0; corner < RF_CORNERS / 2; corner++) {
-                inner->weight[corner] = outer->weight[corner / 2] * along.weight[corner % 2][point];
+        for (size_t k = 0, point = 0; point < along.start[along.slices]; point++) {
+            k += point == along.start[k + 1] ? 1 : 0;
+            if (work->waiting[level - 1] == (size_t)RF_LINE_BATCH >> (level - 1)) {
+                RF_TRY(drain(work, level - 1));
             }
+            const double lower = along.weight[0][point];
+            const double upper = along.weight[1][point];
+            const double *weight = outer[k].weight;
+            work->queue[level - 1][work->waiting[level - 1]++] = (slice){
+                outer[k].owner,
+                {along.x[0][point], along.x[1][point], along.x[2][point]},
+                {weight[0] * lower, weight[0] * upper, weight[1] * lower, weight[1] * upper}};
         }
     }
     work->waiting[level] = 0;
-    return drain(work, level - 1);
+    return level > 0 ? drain(work, level - 1) : RF_OK;
 }
 
 static rf_status integrate(const rf_smoother *smoother, integral *integrals, size_t count,
@@ -325,7 +317,7 @@ rf_status rf_integrate_boxes(rf_smoother *smoother, const rf_box *boxes, size_t 
             plain[unchecked++] = empty;
         }
     }
-    const int order = smoother->accuracy < HIGH_ORDER_ACCURACY ? 3 : 2;
+    const int order = smoother->accuracy < ONE_CUT_ACCURACY ? 3 : 2;
     RF_TRY(integrate(smoother, plain, unchecked, order, false));
     RF_TRY(integrate(smoother, coarse, checked, order, true));
     RF_TRY(integrate(smoother, fine, checked, order + 1, false));
@@ -335,5 +327,6 @@ rf_status rf_integrate_boxes(rf_smoother *smoother, const rf_box *boxes, size_t 
     for (size_t k = 0; k < checked; k++) {
         RF_TRY(settle(smoother, &fine[k], &coarse[k]));
     }
-    return smoother->host->poll(smoother->host);
+    return ++smoother->batches % RF_POLL_BATCHES == 0 ? smoother->host->poll(smoother->host)
+                                                      : RF_OK;
 }

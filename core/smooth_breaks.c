@@ -156,7 +156,7 @@ static double allowed_roughness(const double *f, double accuracy)
         least = rf_min(least, f[k]);
         most = rf_max(most, f[k]);
     }
-    return 0.25 * accuracy * (most - least) + 256.0 * DBL_EPSILON * rf_max(most, -least);
+    return 0.05 * accuracy * (most - least) + 256.0 * DBL_EPSILON * rf_max(most, -least);
 }
 
 typedef struct segment {
