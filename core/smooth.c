@@ -201,8 +201,8 @@ static int count_branches(const rf_smoother *smoother, const int *branch)
 }
 
 /* Integrates over the cells that are marked 1 in `wanted`. */
-static rf_status integrate_cells(rf_smoother *smoother, const padded_mesh *padded,
-                                 const unsigned char *wanted, size_t cells, const int *branch)
+static rf_status integrate_wanted(rf_smoother *smoother, const padded_mesh *padded,
+                                  const unsigned char *wanted, size_t cells, const int *branch)
 {
     rf_box boxes[RF_BOX_BATCH];
     for (size_t cell = next_marked(wanted, 0, cells); cell < cells;) {
@@ -216,15 +216,9 @@ static rf_status integrate_cells(rf_smoother *smoother, const padded_mesh *padde
         if (branch == NULL) {
             RF_TRY(rf_probe_cells(smoother, boxes, count));
         }
-        RF_TRY(rf_integrate_boxes(smoother, boxes, count));
+        RF_TRY(rf_integrate_cells(smoother, boxes, count));
     }
-    /* Coarse parts go first, so that a function too rough for the limit is cut short evenly. */
-    for (size_t first = 0, count = 0; first < smoother->part_count; first += count) {
-        const size_t rest = smoother->part_count - first;
-        count = rest < RF_BOX_BATCH ? rest : RF_BOX_BATCH;
-        RF_TRY(rf_integrate_boxes(smoother, smoother->parts + first, count));
-    }
-    return RF_OK;
+    return rf_integrate_parts(smoother);
 }
 
 /* The cheap rule everywhere, then quadrature in its place at the corners of cut cells. */
@@ -266,7 +260,7 @@ static rf_status smooth_by_branches(rf_smoother *smoother, const padded_mesh *pa
     }
 
     smoother->means = memset(spare, 0, total * sizeof *spare);
-    RF_TRY(integrate_cells(smoother, padded, wanted + reach, cells, branch));
+    RF_TRY(integrate_wanted(smoother, padded, wanted + reach, cells, branch));
     for (size_t p = next_marked(rough, 0, total); p < total; p = next_marked(rough, p + 1, total)) {
         cheap[p] = smoother->means[p];
     }
@@ -280,7 +274,7 @@ static rf_status smooth_by_values(rf_smoother *smoother, const padded_mesh *padd
     if (wanted == NULL) {
         return RF_NO_MEMORY;
     }
-    return integrate_cells(smoother, padded, memset(wanted, 1, cells), cells, NULL);
+    return integrate_wanted(smoother, padded, memset(wanted, 1, cells), cells, NULL);
 }
 
 static rf_status smooth(rf_smoother *smoother, const rf_mesh *mesh, double *out)

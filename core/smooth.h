@@ -28,7 +28,7 @@ typedef struct rf_box {
     const rf_span *span[RF_MAX_AXES];
     double low[RF_MAX_AXES];
     double size;
-    double tolerance; /* absolute; a whole cell finds its own */
+    double tolerance; /* absolute; 0 until the function's variation is known */
     size_t corner;    /* where the cell's lowest node is in `means` */
     int branches;     /* 1 if it is smooth, 2 if it is cut, more if the cuts may meet */
 } rf_box;
@@ -70,8 +70,9 @@ rf_status rf_find_breaks(const rf_smoother *smoother, const rf_lines *lines);
 /* For a function without branches: sets each whole cell's `branches` from its values. */
 rf_status rf_probe_cells(const rf_smoother *smoother, rf_box *cells, size_t count);
 
-/* Adds the weighted integrals over at most RF_BOX_BATCH boxes to the means at their corners, or
- * leaves a box's parts in `parts`. */
-rf_status rf_integrate_boxes(rf_smoother *smoother, const rf_box *boxes, size_t count);
+/* Adds the weighted integrals over at most RF_BOX_BATCH cells to the means at their corners. A cell
+ * that must be split is left in `parts`, which rf_integrate_parts finishes. */
+rf_status rf_integrate_cells(rf_smoother *smoother, const rf_box *cells, size_t count);
+rf_status rf_integrate_parts(rf_smoother *smoother);
 
 #endif

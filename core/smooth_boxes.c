@@ -126,9 +126,7 @@ static rf_status break_edges(const pass *work, int level, rf_breaks *breaks)
     for (size_t k = 0; k < work->waiting[level]; k++) {
         const slice *each = &work->queue[level][k];
         const rf_box *box = each->owner->box;
-        /* Control volumes meet in the middle of a whole cell. */
-        breaks[k].count = !work->smoother->hat && box->size == 1.0 ? 1 : 0;
-        breaks[k].at[0] = 0.5;
+        breaks[k].count = 0;
         for (int edge = 0; box->branches > 1 && edge < 1 << level; edge++, line++) {
             for (int axis = 0; axis < RF_MAX_AXES; axis++) {
                 lines.x[axis][line] = each->x[axis];
@@ -260,6 +258,15 @@ static double disagreement(int axes, const integral *forward, const integral *re
     return largest;
 }
 
+static rf_box part_at(rf_box box, int corner)
+{
+    box.size *= 0.5;
+    for (int axis = 0; axis < RF_MAX_AXES; axis++) {
+        box.low[axis] += (corner >> axis & 1) * box.size;
+    }
+    return box;
+}
+
 /* Accepts the finer integral if the coarser bears it out, and else queues the box's halves. */
 static rf_status settle(rf_smoother *smoother, const integral *fine, const integral *coarse)
 {
@@ -290,18 +297,13 @@ static rf_status settle(rf_smoother *smoother, const integral *fine, const integ
     /* Cuts meet at points on two axes and along lines on three, where two halves share the error.
      */
     box.tolerance *= 2.0 / (smoother->axes + 1);
-    box.size *= 0.5;
     for (int corner = 0; corner < 1 << smoother->axes; corner++) {
-        rf_box *part = &smoother->parts[smoother->part_count++];
-        *part = box;
-        for (int axis = 0; axis < smoother->axes; axis++) {
-            part->low[axis] += (corner >> axis & 1) * box.size;
-        }
+        smoother->parts[smoother->part_count++] = part_at(box, corner);
     }
     return RF_OK;
 }
 
-rf_status rf_integrate_boxes(rf_smoother *smoother, const rf_box *boxes, size_t count)
+static rf_status integrate_boxes(rf_smoother *smoother, const rf_box *boxes, size_t count)
 {
     integral plain[RF_BOX_BATCH];
     integral fine[RF_BOX_BATCH];
@@ -329,4 +331,33 @@ rf_status rf_integrate_boxes(rf_smoother *smoother, const rf_box *boxes, size_t 
     }
     return ++smoother->batches % RF_POLL_BATCHES == 0 ? smoother->host->poll(smoother->host)
                                                       : RF_OK;
+}
+
+rf_status rf_integrate_cells(rf_smoother *smoother, const rf_box *cells, size_t count)
+{
+    if (smoother->hat) {
+        return integrate_boxes(smoother, cells, count);
+    }
+    /* Control volumes meet in the middle of a cell, so their weights are smooth only on its parts.
+     */
+    for (int corner = 0; corner < 1 << smoother->axes; corner++) {
+        rf_box parts[RF_BOX_BATCH];
+        for (size_t k = 0; k < count; k++) {
+            parts[k] = part_at(cells[k], corner);
+        }
+        RF_TRY(integrate_boxes(smoother, parts, count));
+    }
+    return RF_OK;
+}
+
+/* Coarse parts go first, so a function too rough for the limit is cut short evenly. A list that is
+ * outgrown stays valid, since the host frees nothing before the end. */
+rf_status rf_integrate_parts(rf_smoother *smoother)
+{
+    for (size_t first = 0, count = 0; first < smoother->part_count; first += count) {
+        const size_t rest = smoother->part_count - first;
+        count = rest < RF_BOX_BATCH ? rest : RF_BOX_BATCH;
+        RF_TRY(integrate_boxes(smoother, smoother->parts + first, count));
+    }
+    return RF_OK;
 }
