@@ -168,6 +168,7 @@ typedef struct segment {
 } segment;
 
 typedef struct chase {
+    double resolution;
     size_t count;
     segment rough[LINES_AT_ONCE * SEGMENTS_A_LINE];
     int forks[RF_LINE_BATCH]; /* how often both halves of a segment of that line were rough */
@@ -190,7 +191,7 @@ static void follow(const rf_lines *lines, const segment *whole, const double *be
         rough[side] = roughness(half->f) * half->length > half->allowed;
     }
     if (rough[0] == rough[1] && (!rough[0] || ++open->forks[whole->line] >= SEGMENTS_A_LINE)) {
-        add_break(lines->breaks[whole->line], halves[1].from, rough[0] ? 0.0 : halves[1].length);
+        add_break(lines->breaks[whole->line], halves[1].from, open->resolution);
         return;
     }
     for (int side = 0; side < 2; side++) {
@@ -210,6 +211,7 @@ static rf_status find_by_values(const rf_smoother *smoother, const rf_lines *lin
     }
     RF_TRY(evaluate(smoother, x, count * SAMPLES, values, NULL));
     chase open;
+    open.resolution = smoother->accuracy / 8;
     open.count = 0;
     for (size_t k = 0; k < count; k++) {
         const double *f = values + k * SAMPLES;
