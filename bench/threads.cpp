@@ -1,0 +1,43 @@
+/* One whole solve, set-up included, on one thread and on two, by the wall clock. */
+#include "bench.h"
+
+#include <stdexcept>
+
+namespace
+{
+
+void compare(int axes, int nodes, int steps)
+{
+    std::vector<double> values[2];
+    const auto solve_on = [&](int threads) {
+        bench::use_threads(threads);
+        const bench::Solution solution =
+            bench::solve(bench::call_on_maximum(axes), bench::grid_method(nodes, steps));
+        const rf_solution_view *view = rf_solution_view_of(solution.get());
+        values[threads - 1].assign(view->values, view->values + view->total);
+    };
+    const std::vector<double> seconds =
+        bench::best_times({[&] { solve_on(1); }, [&] { solve_on(2); }}, 3, 2.0, bench::Clock::wall);
+    if (values[0] != values[1]) {
+        throw std::runtime_error("two threads gave other numbers than one");
+    }
+    bench::at_least(bench::format("%d^%d x %d: %s to %s, with identical numbers", nodes, axes,
+                                  steps, bench::duration(seconds[0]).c_str(),
+                                  bench::duration(seconds[1]).c_str()),
+                    seconds[0] / seconds[1], 1.6);
+}
+
+void run()
+{
+    if (!bench::use_threads(2)) {
+        bench::note("This needs OpenMP and two cores.");
+        return;
+    }
+    compare(2, 400, 200);
+    compare(2, 1000, 500);
+    compare(3, 97, 48);
+}
+
+const bench::Section section("threads", "one large solve on two threads", run);
+
+} // namespace
