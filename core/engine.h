@@ -165,7 +165,4 @@ struct rf_march {
 
 rf_status rf_system_create(rf_march *march);
 
-/* NaN if any value is. */
-double rf_largest_magnitude(const rf_host *host, size_t count, const double *values);
-
 #endif

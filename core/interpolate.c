@@ -1,14 +1,22 @@
 /* Lagrange interpolation on a mesh, with first and second derivatives. */
 #include <rhoflux/core.h>
 
-static size_t window_start(const double *nodes, size_t count, double x, size_t window)
+#include <math.h>
+
+/* The low node of the interval that holds x, or of the nearer end interval. */
+static size_t interval_of(const double *nodes, size_t count, double x)
 {
     size_t low = 0;
-    size_t high = count - 1;
-    while (high - low > 1) {
-        const size_t middle = (low + high) / 2;
-        *(nodes[middle] <= x ? &low : &high) = middle;
+    for (size_t length = count - 1; length > 1; length -= length / 2) {
+        low += nodes[low + length / 2] <= x ? length / 2 : 0;
     }
+    return low;
+}
+
+static size_t window_start(const double *nodes, size_t count, double x, size_t window)
+{
+    const size_t low = interval_of(nodes, count, x);
+    const size_t high = low + 1;
     /* An odd window is centred on the nearer node, and an even one on the interval. */
     const size_t centre = window % 2 == 1 && x - nodes[low] < nodes[high] - x ? low : high;
     const size_t first = centre > window / 2 ? centre - window / 2 : 0;
@@ -43,6 +51,15 @@ size_t rf_interpolation_weights(const double *nodes, size_t count, double x, int
     return first;
 }
 
+static double weighted_sum(size_t count, const double *weights, const double *values)
+{
+    double sum = 0.0;
+    for (size_t i = 0; i < count; i++) {
+        sum += weights[i] * values[i];
+    }
+    return sum;
+}
+
 typedef struct neighbourhood {
     size_t used[RF_MAX_AXES];
     double weights[RF_MAX_AXES][3][RF_MAX_WINDOW];
@@ -61,11 +78,7 @@ static double derivative(const neighbourhood *near, int first, int second)
     for (size_t k = 0; k < near->used[2]; k++) {
         for (size_t j = 0; j < near->used[1]; j++) {
             const double *row = near->corner + j * near->stride[1] + k * near->stride[2];
-            double along = 0.0;
-            for (size_t i = 0; i < near->used[0]; i++) {
-                along += weight[0][i] * row[i];
-            }
-            sum += weight[2][k] * weight[1][j] * along;
+            sum += weight[2][k] * weight[1][j] * weighted_sum(near->used[0], weight[0], row);
         }
     }
     return sum;
@@ -90,4 +103,58 @@ rf_local_value rf_interpolate(const rf_mesh *mesh, const double *values, const d
         }
     }
     return local;
+}
+
+/* The weights of up to four nodes on one axis, kept from one point to the next. */
+typedef struct cubic {
+    double x;
+    size_t first;
+    size_t used;
+    double weight[4];
+} cubic;
+
+static void move_cubic(cubic *near, const double *nodes, size_t count, double x)
+{
+    const size_t low = interval_of(nodes, count, x);
+    if (x <= nodes[low] || x >= nodes[low + 1]) {
+        const double share = (x - nodes[low]) / (nodes[low + 1] - nodes[low]);
+        *near = (cubic){x, low, share == 0.0 ? 1 : 2, {1.0 - share, share}};
+        return;
+    }
+    const size_t first = low == 0 ? 0 : (low + 3 > count ? count - 4 : low - 1);
+    const double *n = nodes + first;
+    const double d[4] = {x - n[0], x - n[1], x - n[2], x - n[3]};
+    *near = (cubic){x,
+                    first,
+                    4,
+                    {d[1] * d[2] * d[3] / ((n[0] - n[1]) * (n[0] - n[2]) * (n[0] - n[3])),
+                     d[0] * d[2] * d[3] / ((n[1] - n[0]) * (n[1] - n[2]) * (n[1] - n[3])),
+                     d[0] * d[1] * d[3] / ((n[2] - n[0]) * (n[2] - n[1]) * (n[2] - n[3])),
+                     d[0] * d[1] * d[2] / ((n[3] - n[0]) * (n[3] - n[1]) * (n[3] - n[2]))}};
+}
+
+void rf_interpolate_points(const rf_mesh *mesh, const double *values, const rf_points *points,
+                           double *out)
+{
+    cubic near[RF_MAX_AXES];
+    for (int axis = 0; axis < RF_MAX_AXES; axis++) {
+        near[axis] = (cubic){NAN, 0, 1, {1.0}};
+    }
+    for (size_t p = 0; p < points->count; p++) {
+        const double *corner = values;
+        for (int axis = 0; axis < mesh->axes; axis++) {
+            if (points->x[axis][p] != near[axis].x) {
+                move_cubic(&near[axis], mesh->node[axis], mesh->count[axis], points->x[axis][p]);
+            }
+            corner += near[axis].first * mesh->stride[axis];
+        }
+        out[p] = 0.0;
+        for (size_t k = 0; k < near[2].used; k++) {
+            for (size_t j = 0; j < near[1].used; j++) {
+                out[p] += near[2].weight[k] * near[1].weight[j] *
+                          weighted_sum(near[0].used, near[0].weight,
+                                       corner + j * mesh->stride[1] + k * mesh->stride[2]);
+            }
+        }
+    }
 }

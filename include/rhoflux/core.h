@@ -41,6 +41,9 @@ rf_status rf_host_report(const rf_host *host, double done);
 /* Refuses, naming `what`, if that many bytes are more than this process can have. */
 rf_status rf_host_check_memory(const rf_host *host, double bytes, const char *what);
 
+/* NaN if any value is. */
+double rf_largest_magnitude(const rf_host *host, size_t count, const double *values);
+
 /* Processor time of the calling thread. */
 double rf_thread_seconds(void);
 
@@ -112,6 +115,10 @@ size_t rf_interpolation_weights(const double *nodes, size_t count, double x, int
  */
 rf_local_value rf_interpolate(const rf_mesh *mesh, const double *values, const double *point,
                               int window);
+
+/* Values alone, by cubics, at many points. Past the ends of the mesh it extrapolates linearly. */
+void rf_interpolate_points(const rf_mesh *mesh, const double *values, const rf_points *points,
+                           double *out);
 
 /* Putting a function with kinks or jumps on a mesh. */
 

@@ -29,7 +29,8 @@ enum {
     RF_NEEDS_REFERENCE = 1 << 11,     /* boundary: reads the exact solution */
     RF_FIXES_VALUES = 1 << 12,        /* boundary: imposes values that the user chose */
     RF_DISCONTINUOUS = 1 << 13,       /* payoff: has, or may have, jumps */
-    RF_STEADY_VARIABLES = 1 << 14     /* model: `prices` does not depend on the time */
+    RF_STEADY_VARIABLES = 1 << 14,    /* model: `prices` does not depend on the time */
+    RF_NEVER_NEGATIVE = 1 << 15       /* payoff: so a price below zero is error, and is cut off */
 };
 
 /* An instance's claims start as its descriptor's, and `setup` may amend them. */

@@ -51,6 +51,8 @@ typedef struct rf_spread {
     double power;
     double shift;
     double width; /* in y: the scale on which the solution varies, such as one standard deviation */
+    double
+        share; /* when pricing to a tolerance, the intervals that it needs beside others; 0 is 1 */
 } rf_spread;
 
 typedef struct rf_axis_request {

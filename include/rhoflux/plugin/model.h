@@ -102,6 +102,9 @@ typedef struct rf_model {
     /* Shifts one parameter and undoes any earlier shift, leaving the variables as they are. Returns
      * false, with nothing shifted, if there is no such parameter or it would leave its range. */
     bool (*shift)(void *self, const rf_shift *shift);
+
+    /* The longest step, in years, over which the nonlocal term may be treated explicitly. */
+    double (*longest_step)(const void *self);
 } rf_model;
 
 RF_END_DECLARATIONS

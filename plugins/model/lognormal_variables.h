@@ -1,0 +1,156 @@
+/* Better variables for lognormal prices, and the maps between them and the prices. */
+#ifndef PLUGINS_MODEL_LOGNORMAL_VARIABLES_H
+#define PLUGINS_MODEL_LOGNORMAL_VARIABLES_H
+
+#include "lognormal_motion.h"
+
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+/* The C library has vector versions, but declares them only under -ffast-math. */
+__attribute__((simd("notinbranch"))) double exp(double);
+__attribute__((simd("notinbranch"))) double log(double);
+#endif
+
+/* Gram-Schmidt on the log prices: each in turn, the most volatile first so that no loading exceeds
+ * 1, is taken out of those that are left. A barrier's asset must go first, to stay as it is. */
+static inline void decorrelate(lognormal *model, unsigned first)
+{
+    unsigned left = (1U << model->assets) - 1;
+    for (unsigned allowed = first != 0 ? first : left; left != 0; allowed = left) {
+        const motion total = travel(model, model->maturity).total;
+        int pivot = -1;
+        for (int a = 0; a < model->assets; a++) {
+            if ((allowed >> a & 1U) != 0 &&
+                (pivot < 0 || total.covariance[a][a] > total.covariance[pivot][pivot])) {
+                pivot = a;
+            }
+        }
+        left &= ~(1U << pivot);
+        for (int a = 0; a < model->assets; a++) {
+            if ((left >> a & 1U) != 0 && total.covariance[pivot][pivot] > 1e-10) {
+                const double beta = total.covariance[a][pivot] / total.covariance[pivot][pivot];
+                model->loading[a][pivot] = beta;
+                for (int i = 0; i < model->assets; i++) {
+                    model->inverse[a][i] -= beta * model->inverse[pivot][i];
+                }
+            }
+        }
+    }
+}
+
+static inline rf_status lognormal_change_variables(void *self, const rf_variables_request *request,
+                                                   rf_claims *claims)
+{
+    lognormal *model = self;
+    unsigned separate = request->separate;
+    for (int a = 0; a < model->assets; a++) {
+        model->unit[a] = request->spot[a] > 0.0 ? request->spot[a] : 1.0;
+        separate |= request->spot[a] > 0.0 ? 0U : 1U << a;
+    }
+    if (separate == 0 && (request->fixed & (request->fixed - 1)) == 0) {
+        decorrelate(model, request->fixed);
+    }
+    /* An exercise boundary moves least against still axes, so those stay unless the drift is large.
+     */
+    const journey way = travel(model, model->maturity);
+    for (int a = 0; a < model->assets; a++) {
+        model->moving[a] = (request->fixed >> a & 1U) == 0 &&
+                           (!request->early_exercise || outruns_diffusion(&way, a, 1.5));
+    }
+    claim_traits(model, claims);
+    return RF_OK;
+}
+
+/* out_i = factor_i in_i prod_{a != i} (in_a / unit_a)^power[i][a] */
+RF_KERNEL(multiply_powers,
+          (const lognormal *model, const double *power, const double *factor, const rf_points *in,
+           double *const *out),
+          (model, power, factor, in, out))
+{
+    const size_t count = in->count;
+    for (int i = 0; i < model->assets; i++) {
+        double *restrict result = out[i];
+        const double *restrict own = in->x[i];
+        const double scale = factor[i];
+        for (size_t k = 0; k < count; k++) {
+            result[k] = scale * own[k];
+        }
+        for (int a = 0; a < model->assets; a++) {
+            const double *restrict other = in->x[a];
+            const double exponent = a != i ? power[i * RF_MAX_AXES + a] : 0.0;
+            const double per_unit = 1.0 / model->unit[a];
+            for (size_t k = 0; exponent != 0.0 && k < count; k++) {
+                result[k] *= exp(exponent * log(other[k] * per_unit));
+            }
+        }
+    }
+}
+
+static inline void lognormal_prices(const void *self, const rf_points *points, double time,
+                                    double *const *out)
+{
+    const lognormal *model = self;
+    const journey way = travel(model, time);
+    double factor[RF_MAX_AXES];
+    for (int i = 0; i < model->assets; i++) {
+        double growth = 0.0;
+        for (int a = 0; a < model->assets; a++) {
+            growth += model->moving[a] ? model->loading[i][a] * way.total.drift[a] : 0.0;
+        }
+        factor[i] = exp(growth);
+    }
+    multiply_powers(model->host, model, &model->loading[0][0], factor, points, out);
+}
+
+static inline void lognormal_locate(const void *self, const rf_points *prices, double time,
+                                    double *const *out)
+{
+    const lognormal *model = self;
+    const journey way = travel(model, time);
+    double factor[RF_MAX_AXES];
+    for (int a = 0; a < model->assets; a++) {
+        factor[a] = model->moving[a] ? exp(-way.total.drift[a]) : 1.0;
+    }
+    multiply_powers(model->host, model, &model->inverse[0][0], factor, prices, out);
+}
+
+/* A payoff that grows like S_i, or like a product or quotient of prices, draws its value from paths
+ * that are shifted by the covariance with it, so the range covers those too. */
+static inline rf_status lognormal_spread(void *self, const rf_spread_request *request,
+                                         rf_spread *spread)
+{
+    const lognormal *model = self;
+    const int axis = request->axis;
+    const double start = request->start[axis];
+    if (start == 0.0) {
+        /* A price of zero stays there, and any range will do. */
+        *spread =
+            (rf_spread){spread->size, .high = 1.0, .hard_low = true, .power = 1.0, .width = 1.0};
+        return RF_OK;
+    }
+    const journey way = travel(model, request->maturity);
+    const double variance = way.total.covariance[axis][axis];
+    double up = 0.0;
+    double down = 0.0;
+    double own_variance = 0.0;
+    for (int i = 0; i < model->assets; i++) {
+        double tilt = 0.0;
+        for (int a = 0; a < model->assets; a++) {
+            tilt += model->loading[i][a] * way.total.covariance[axis][a];
+        }
+        up += fabs(tilt);
+        down = fmax(down, i != axis ? fabs(tilt) : 0.0);
+        own_variance +=
+            model->loading[axis][i] * model->loading[axis][i] * way.total.covariance[i][i];
+    }
+    /* The floor keeps a range at zero volatility and at |rho| = 1, wide enough to take a shift. */
+    const double deviation = fmax(sqrt(variance), fmax(2e-3 * sqrt(own_variance), 1e-5));
+    const double least = model->moving[axis] ? 0.0 : way.least[axis];
+    const double greatest = model->moving[axis] ? 0.0 : way.greatest[axis];
+    const double reach = request->deviations * deviation;
+    spread->low = start * exp(fmax(least - 0.5 * variance - down - reach, -150.0));
+    spread->high = start * exp(fmin(greatest + fmax(up - 0.5 * variance, 0.0) + reach, 150.0));
+    spread->width = hypot(deviation, 0.5 * (greatest - least));
+    return RF_OK;
+}
+
+#endif

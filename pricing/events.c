@@ -1,0 +1,282 @@
+/* What happens on a date. Forwards in time the holder may exercise, then dividends are paid, then
+ * barriers are watched; so the value just before the date is
+ *
+ *     V(S) = max(payoff(S), S' touches a barrier ? what that leads to : U(S')),  S' = S - dividend,
+ *
+ * where U is the value just after it. At maturity U is the payoff itself. */
+#include "valuation.h"
+
+#include <math.h>
+
+enum { BATCH = RF_PIECEWISE_BATCH };
+
+/* A point's branch number packs the payoff's own with which of the cases above holds. */
+enum { EXERCISED = 1, FLOORED = 2, HIT = 2 << RF_MAX_AXES, PAYOFF_BRANCH = HIT * 16 };
+
+typedef struct event {
+    leg *part;
+    const problem *problem;
+    double time;
+    bool is_maturity;
+    bool may_exercise;
+    bool pays_dividend;
+    double drop[RF_MAX_AXES];
+    size_t watched_count;
+    const rf_barrier *watched[MAX_BARRIERS];
+
+    double (*room)[BATCH]; /* three sets of points, and one set of values */
+    int *payoff_branches;
+} event;
+
+enum { PRICES_AFTER = 0, POINTS_AFTER = RF_MAX_AXES, OTHER_VALUES = 2 * RF_MAX_AXES, ROOMS };
+
+static bool has_branches(const event *date)
+{
+    return payoff_of(date->problem)->branches != NULL;
+}
+
+/* Fills whichever of the two is not null. */
+static rf_status pay(const event *date, const rf_points *prices, double *values, int *branches)
+{
+    if (branches != NULL && has_branches(date)) {
+        payoff_of(date->problem)->branches(date->problem->payoff.self, prices, branches);
+    }
+    return values != NULL ? rf_problem_pay(date->problem, prices, values) : RF_OK;
+}
+
+/* The usual contract at maturity, with nothing else on that date. */
+static rf_status evaluate_payoff(void *data, const rf_points *points, double *values, int *branches)
+{
+    const event *date = data;
+    const rf_points prices =
+        rf_problem_prices(date->problem, points, date->time, date->part->whole->room);
+    return pay(date, &prices, values, branches);
+}
+
+static void pay_dividends(const event *date, rf_points *prices, rf_points *points, int *branches)
+{
+    const problem *given = date->problem;
+    for (int i = 0; i < given->shape.assets; i++) {
+        double *after = date->room[PRICES_AFTER + i];
+        for (size_t k = 0; k < prices->count; k++) {
+            const bool floored = date->drop[i] > 0.0 && prices->x[i][k] < date->drop[i];
+            after[k] = floored ? 0.0 : prices->x[i][k] - date->drop[i];
+            branches[k] += floored ? FLOORED << i : 0;
+        }
+        prices->x[i] = after;
+    }
+    double *const located[] = {date->room[POINTS_AFTER], date->room[POINTS_AFTER + 1],
+                               date->room[POINTS_AFTER + 2]};
+    if (given->changed_variables) {
+        model_of(given)->locate(given->model.self, prices, date->time, located);
+    }
+    for (int i = 0; i < given->shape.assets; i++) {
+        points->x[i] = given->changed_variables ? located[i] : prices->x[i];
+    }
+}
+
+/* A leg's value just after the date. */
+static rf_status value_after(const event *date, const leg *part, const rf_points *prices,
+                             const rf_points *points, double *values, int *branches)
+{
+    if (!date->is_maturity) {
+        rf_interpolate_points(&part->layout.mesh, rf_march_values(part->march), points, values);
+        return RF_OK;
+    }
+    RF_TRY(part->is_live ? pay(date, prices, values, date->payoff_branches) : RF_OK);
+    for (size_t k = 0; k < points->count; k++) {
+        values[k] = part->is_live ? values[k] : date->problem->rebate;
+        branches[k] += part->is_live ? PAYOFF_BRANCH * date->payoff_branches[k] : 0;
+    }
+    return RF_OK;
+}
+
+static void exercise(const event *date, size_t count, const double *payoff, double *values,
+                     int *branches)
+{
+    for (size_t k = 0; k < count; k++) {
+        /* Where the payoff is nothing the value is no less, but for ripples that are no kinks. */
+        if (payoff[k] > values[k] && (payoff[k] != 0.0 || date->problem->can_be_negative)) {
+            values[k] = payoff[k];
+            branches[k] = EXERCISED + PAYOFF_BRANCH * date->payoff_branches[k];
+        }
+    }
+}
+
+static rf_status watch(const event *date, const rf_points *prices, const rf_points *points,
+                       double *values, int *branches)
+{
+    double *come_in = date->room[OTHER_VALUES];
+    if (date->problem->knock_in) {
+        RF_TRY(value_after(date, &date->part->whole->come_in, prices, points, come_in, branches));
+    }
+    for (size_t k = 0; k < points->count; k++) {
+        for (size_t b = 0; b < date->watched_count; b++) {
+            const rf_barrier *barrier = date->watched[b];
+            if (touches(barrier, prices->x[barrier->asset][k])) {
+                values[k] = barrier->knock_in ? come_in[k] : barrier->rebate;
+                branches[k] = (barrier->knock_in ? branches[k] : 0) + HIT * (int)(b + 1);
+                break;
+            }
+        }
+    }
+    return RF_OK;
+}
+
+static rf_status value_before(const event *date, const rf_points *points, double *values,
+                              int *branches)
+{
+    const problem *given = date->problem;
+    const rf_points prices = rf_problem_prices(given, points, date->time, date->part->whole->room);
+    rf_points prices_after = prices;
+    rf_points points_after = *points;
+    memset(branches, 0, points->count * sizeof *branches);
+    if (date->pays_dividend) {
+        pay_dividends(date, &prices_after, &points_after, branches);
+    }
+    RF_TRY(value_after(date, date->part, &prices_after, &points_after, values, branches));
+
+    /* The payment at maturity is itself subject to that day's watch. Only an American holder can
+     * get ahead of it. */
+    double *payoff = date->room[OTHER_VALUES];
+    const bool ahead_of_watch = !date->is_maturity || given->style == AMERICAN;
+    if (date->watched_count > 0 && ahead_of_watch) {
+        RF_TRY(watch(date, &prices_after, &points_after, values, branches));
+    }
+    if (date->may_exercise) {
+        RF_TRY(pay(date, &prices, payoff, date->payoff_branches));
+        exercise(date, points->count, payoff, values, branches);
+    }
+    if (date->watched_count > 0 && !ahead_of_watch) {
+        RF_TRY(watch(date, &prices_after, &points_after, values, branches));
+    }
+    return RF_OK;
+}
+
+/* V at maturity, and on earlier dates V - U, which is zero wherever nothing happens. */
+static rf_status evaluate_change(void *data, const rf_points *points, double *values, int *branches)
+{
+    const event *date = data;
+    double spare_values[BATCH];
+    int spare_branches[BATCH];
+    int *cases = branches != NULL ? branches : spare_branches;
+    RF_TRY(value_before(date, points, values != NULL ? values : spare_values, cases));
+    if (values != NULL && !date->is_maturity) {
+        rf_interpolate_points(&date->part->layout.mesh, rf_march_values(date->part->march), points,
+                              spare_values);
+        for (size_t k = 0; k < points->count; k++) {
+            values[k] -= spare_values[k];
+        }
+    }
+    return RF_OK;
+}
+
+/* A hat weight blurs by half its variance, (below^2 + above^2) / 12, times the second derivative.
+ * Taking that back leaves smooth parts as they were to fourth order, so that the error does not
+ * grow with the number of dates. */
+static void sharpen(const rf_mesh *mesh, int axis, const double *blurred, double *out)
+{
+    const size_t stride = mesh->stride[axis];
+    const size_t count = mesh->count[axis];
+    memcpy(out, blurred, mesh->total * sizeof *out);
+    for (size_t i = 1; i + 1 < count; i++) {
+        const double below = mesh->spacing[axis][i - 1];
+        const double above = mesh->spacing[axis][i];
+        const double strength = (below * below + above * above) / (12.0 * (below + above));
+        const double lower = strength / below;
+        const double upper = strength / above;
+        for (size_t start = i * stride; start < mesh->total; start += stride * count) {
+            for (size_t k = start; k < start + stride; k++) {
+                out[k] -= upper * (blurred[k + stride] - blurred[k]) -
+                          lower * (blurred[k] - blurred[k - stride]);
+            }
+        }
+    }
+}
+
+static rf_status add_change(const rf_host *host, const event *date, const rf_piecewise *function,
+                            bool smoothed)
+{
+    const rf_mesh *mesh = &date->part->layout.mesh;
+    double *change[2] = {rf_allocate(host, mesh->total, double),
+                         rf_allocate(host, mesh->total, double)};
+    if (change[0] == NULL || change[1] == NULL) {
+        return RF_NO_MEMORY;
+    }
+    RF_TRY(rf_smooth(host, mesh, function, smoothed ? RF_SMOOTH_HAT : RF_SMOOTH_NONE,
+                     date->part->whole->resolution.accuracy, change[0]));
+    int passes = 0;
+    for (; smoothed && passes < mesh->axes; passes++) {
+        sharpen(mesh, passes, change[passes % 2], change[1 - passes % 2]);
+    }
+    double *values = rf_march_values(date->part->march);
+    for (size_t k = 0; k < mesh->total; k++) {
+        values[k] += change[passes % 2][k];
+    }
+    return RF_OK;
+}
+
+static event describe_date(leg *part, double time)
+{
+    const problem *given = part->whole->problem;
+    event date = {
+        .part = part, .problem = given, .time = time, .is_maturity = time == given->maturity};
+    for (size_t k = 0; k < given->dividend_count; k++) {
+        if (rf_same_date(given, given->dividends[k].time, time)) {
+            date.drop[given->dividends[k].asset] += given->dividends[k].amount;
+            date.pays_dividend = true;
+        }
+    }
+    /* A continuous barrier is a side of the mesh, which only a dividend can jump across. */
+    for (size_t k = 0; part->has_barriers && k < given->barrier_count; k++) {
+        const rf_barrier *barrier = &given->barriers[k];
+        if (is_continuous(barrier) ? date.drop[barrier->asset] > 0.0 && !barrier->up
+                                   : rf_is_listed(given, barrier->times, time)) {
+            date.watched[date.watched_count++] = barrier;
+        }
+    }
+    const bool moves_on = date.pays_dividend || date.watched_count > 0;
+    if (date.is_maturity) {
+        date.may_exercise = date.pays_dividend || (moves_on && given->style == AMERICAN);
+    } else {
+        date.may_exercise = rf_may_exercise(given, time) && (moves_on || given->style == BERMUDAN);
+    }
+    date.may_exercise &= part->is_live;
+    return date;
+}
+
+static rf_status apply(const rf_host *host, event *date, rf_smoothing smoothing)
+{
+    const leg *part = date->part;
+    const bool is_plain = !date->may_exercise && !date->pays_dividend && date->watched_count == 0;
+    if (is_plain && !date->is_maturity) {
+        return RF_OK;
+    }
+    const rf_piecewise function = {
+        .evaluate = is_plain && part->is_live ? evaluate_payoff : evaluate_change,
+        .data = date,
+        .has_branches = has_branches(date) || !date->is_maturity,
+        .discontinuous = date->watched_count > 0 ||
+                         (date->problem->payoff.claims.traits & RF_DISCONTINUOUS) != 0};
+    if (function.evaluate == evaluate_change) {
+        date->room = host->allocate(host, ROOMS, sizeof *date->room);
+        date->payoff_branches = rf_allocate(host, BATCH, int);
+        if (date->room == NULL || date->payoff_branches == NULL) {
+            return RF_NO_MEMORY;
+        }
+    }
+    if (!date->is_maturity) {
+        return add_change(host, date, &function, smoothing != RF_SMOOTH_NONE);
+    }
+    return rf_smooth(host, &part->layout.mesh, &function, smoothing,
+                     part->whole->resolution.accuracy, rf_march_values(part->march));
+}
+
+rf_status rf_apply_events(leg *part, double time, rf_smoothing smoothing)
+{
+    event date = describe_date(part, time);
+    rf_host *host = rf_host_child(part->whole->host, 0);
+    const rf_status status = host != NULL ? apply(host, &date, smoothing) : RF_NO_MEMORY;
+    rf_host_destroy(host);
+    return status;
+}

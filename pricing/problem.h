@@ -1,0 +1,123 @@
+/* A problem as the user stated it, checked: the model, the payoff and the contract's terms. */
+#ifndef RHOFLUX_PRICING_PROBLEM_H
+#define RHOFLUX_PRICING_PROBLEM_H
+
+#include <rhoflux/core.h>
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+enum { MAX_DATES = 20000, MAX_BARRIERS = 12 };
+
+typedef enum exercise_style { EUROPEAN, AMERICAN, BERMUDAN } exercise_style;
+
+typedef struct dividend {
+    double time;
+    double amount;
+    int asset; /* from 0 */
+} dividend;
+
+typedef struct problem {
+    const rf_host *host;
+    rf_instance model;
+    rf_instance payoff;
+    rf_model_shape shape;
+    double maturity;
+    bool can_be_negative; /* unless the payoff promises otherwise and the model has no source */
+    bool has_spot;
+    double spot[RF_MAX_AXES];
+
+    exercise_style style;
+    double exercise_from;
+    rf_numbers exercise_times;
+
+    size_t barrier_count; /* 0 if a knock-in has come in already */
+    rf_barrier barriers[MAX_BARRIERS];
+    bool knock_in;
+    bool knocked_out; /* already, so that the contract is worth `rebate` */
+    double rebate;    /* that one, or a knock-in's */
+
+    size_t dividend_count; /* those after today and up to maturity, in order of time */
+    dividend *dividends;
+
+    /* Bit i is set if axis i is the price of asset i, as all are until the variables change. */
+    unsigned price_axes;
+    bool changed_variables;
+} problem;
+
+/* problem.c. The problem borrows from the spec and lives in the host's memory. */
+
+rf_status rf_problem_read(const rf_host *host, const rf_spec *spec, problem *read);
+
+static inline const rf_model *model_of(const problem *given)
+{
+    return RF_OPERATIONS_OF(rf_model, &given->model);
+}
+
+static inline const rf_payoff *payoff_of(const problem *given)
+{
+    return RF_OPERATIONS_OF(rf_payoff, &given->payoff);
+}
+
+static inline bool has_source(const problem *given)
+{
+    return model_of(given)->source != NULL && (given->model.claims.traits & RF_NO_SOURCE) == 0;
+}
+
+/* The coordinates of one point of asset prices, with today's value for any further state. */
+void rf_problem_locate(const problem *given, const double *prices, double time, double *point);
+
+/* The asset prices at some points: the points themselves, or written to `room`. */
+rf_points rf_problem_prices(const problem *given, const rf_points *points, double time,
+                            double *const *room);
+
+rf_status rf_problem_pay(const problem *given, const rf_points *prices, double *out);
+
+/* Refuses a problem without a spot, saying what needs it. */
+rf_status rf_problem_need_spot(const problem *given, const char *who);
+
+/* A view of one point. */
+rf_points rf_single_point(int dimension, const double *point);
+
+/* Hands a failure, and its reason, from the host to the caller of the public API. */
+rf_status rf_deliver(const rf_host *host, rf_status status, rf_error *error);
+
+/* terms.c */
+
+rf_status rf_terms_read(problem *read, const rf_spec *exercise, const rf_spec *barrier,
+                        const rf_spec *dividends);
+
+/* Dates that differ by rounding alone are one date. */
+bool rf_same_date(const problem *given, double first, double second);
+bool rf_is_listed(const problem *given, rf_numbers times, double time);
+
+/* Refuses times past maturity, or too many. */
+rf_status rf_check_dates(const problem *given, const char *field, rf_numbers times);
+
+/* Whether the holder of a live contract may exercise at a time before maturity. */
+bool rf_may_exercise(const problem *given, double time);
+
+static inline bool is_continuous(const rf_barrier *barrier)
+{
+    return barrier->times.count == 0;
+}
+
+static inline bool touches(const rf_barrier *barrier, double price)
+{
+    return barrier->up ? price >= barrier->level : price <= barrier->level;
+}
+
+/* formula.c */
+
+typedef struct reference {
+    rf_function function;
+    const problem *problem;
+    rf_instance formula;
+    rf_contract contract;
+    const rf_barrier *barriers[MAX_BARRIERS];
+} reference;
+
+/* Finds a formula for the problem, or for the same without its barriers, or fails with
+ * RF_NOT_APPLICABLE. `found` must stay where it is while its function is in use. */
+rf_status rf_reference_find(const problem *given, bool with_barriers, reference *found);
+
+#endif

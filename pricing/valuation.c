@@ -1,0 +1,221 @@
+/* Marches a contract's legs from maturity to today, stopping on its dates. */
+#include "valuation.h"
+
+#include <math.h>
+
+enum { BATCH = RF_PIECEWISE_BATCH };
+
+rf_status rf_leg_payoff(leg *part, double time, const double **out)
+{
+    valuation *whole = part->whole;
+    const problem *given = whole->problem;
+    const rf_mesh *mesh = &part->layout.mesh;
+    if (part->payoff == NULL) {
+        const rf_lattice nodes = rf_mesh_lattice(mesh, RF_AT_NODES);
+        RF_TRY(rf_lattice_points(whole->host, &nodes, &part->nodes));
+        part->payoff = rf_allocate(whole->host, mesh->total, double);
+        part->payoff_time = NAN;
+    }
+    *out = part->payoff;
+    if (part->payoff == NULL) {
+        return RF_NO_MEMORY;
+    }
+    if (!given->changed_variables || (given->model.claims.traits & RF_STEADY_VARIABLES) != 0) {
+        time = 0.0;
+    }
+    for (size_t first = 0; time != part->payoff_time && first < mesh->total; first += BATCH) {
+        const rf_points some = some_of(&part->nodes, first, BATCH);
+        const rf_points prices = rf_problem_prices(given, &some, time, whole->room);
+        RF_TRY(rf_problem_pay(given, &prices, part->payoff + first));
+    }
+    part->payoff_time = time;
+    return RF_OK;
+}
+
+static rf_status obstacle(void *data, double time, const double **out)
+{
+    leg *part = data;
+    *out = NULL;
+    return rf_may_exercise(part->whole->problem, time) ? rf_leg_payoff(part, time, out) : RF_OK;
+}
+
+/* The leg that has come in is one step ahead, so its values are interpolated in time too. */
+static void knock_in(const valuation *whole, const rf_points *points, double time, double *out)
+{
+    const leg *come_in = &whole->come_in;
+    const double now = rf_march_time(come_in->march);
+    rf_interpolate_points(&come_in->layout.mesh, rf_march_values(come_in->march), points, out);
+    if (come_in->earlier_time > now && !rf_same_date(whole->problem, time, now)) {
+        const double share = (time - now) / (come_in->earlier_time - now);
+        double *earlier = whole->room[RF_MAX_AXES];
+        rf_interpolate_points(&come_in->layout.mesh, come_in->earlier, points, earlier);
+        for (size_t k = 0; k < points->count; k++) {
+            out[k] += share * (earlier[k] - out[k]);
+        }
+    }
+}
+
+/* An American holder exercises just short of the barrier if that pays more than the rebate. */
+static rf_status knock_out(const barrier_side *side, const rf_points *points, double time,
+                           double *out)
+{
+    const valuation *whole = side->owner->whole;
+    const problem *given = whole->problem;
+    const rf_barrier *barrier = side->barrier;
+    const bool may_exercise = given->style == AMERICAN && rf_may_exercise(given, time);
+    if (may_exercise) {
+        const rf_points prices = rf_problem_prices(given, points, time, whole->room);
+        RF_TRY(rf_problem_pay(given, &prices, out));
+    }
+    for (size_t k = 0; k < points->count; k++) {
+        const bool on_barrier = points->x[barrier->asset][k] == barrier->level;
+        out[k] = may_exercise && on_barrier ? fmax(out[k], barrier->rebate) : barrier->rebate;
+    }
+    return RF_OK;
+}
+
+static rf_status barrier_values(void *data, const rf_points *points, const double *time,
+                                size_t results, double *const *out, rf_error *error)
+{
+    const barrier_side *side = data;
+    (void)results;
+    (void)error; /* it is the host's own */
+    for (size_t first = 0; first < points->count; first += BATCH) {
+        const rf_points some = some_of(points, first, BATCH);
+        if (side->barrier->knock_in) {
+            knock_in(side->owner->whole, &some, *time, out[0] + first);
+        } else {
+            RF_TRY(knock_out(side, &some, *time, out[0] + first));
+        }
+    }
+    return RF_OK;
+}
+
+static rf_status create_leg(valuation *whole, leg *part, bool is_live, bool has_barriers)
+{
+    const problem *given = whole->problem;
+    const method *chosen = whole->method;
+    *part = (leg){.whole = whole, .is_live = is_live, .has_barriers = has_barriers};
+    RF_TRY(rf_layout_create(whole->host, given, chosen, &whole->resolution, has_barriers,
+                            &part->layout));
+    rf_equation equation = {.mesh = &part->layout.mesh,
+                            .maturity = given->maturity,
+                            .model = &given->model,
+                            .diffusion = &chosen->diffusion,
+                            .convection = &chosen->convection,
+                            .timestep = &chosen->timestep,
+                            .solver = &chosen->solver,
+                            .obstacle = is_live && given->style == AMERICAN ? obstacle : NULL,
+                            .obstacle_data = part,
+                            .match_drift = chosen->match_drift,
+                            .threads = chosen->threads};
+    for (int s = 0; s < 2 * given->shape.axes; s++) {
+        barrier_side *side = &part->sides[s / 2][s % 2];
+        *side =
+            (barrier_side){{barrier_values, side, true}, part, part->layout.barrier[s / 2][s % 2]};
+        equation.boundary[s / 2][s % 2] = part->layout.boundary[s / 2][s % 2];
+        equation.imposed[s / 2][s % 2] = side->barrier != NULL ? &side->function : NULL;
+    }
+    if ((rf_boundary_traits(given, chosen) & RF_NEEDS_REFERENCE) != 0) {
+        const rf_status status = rf_reference_find(given, has_barriers, &part->exact);
+        if (status == RF_NOT_APPLICABLE) {
+            return rf_fail(whole->host, RF_UNSUPPORTED, "the boundary needs exact values, but %s",
+                           whole->host->error->message);
+        }
+        RF_TRY(status);
+        equation.reference = &part->exact.function;
+    }
+    return rf_march_create(whole->host, &equation, &part->march);
+}
+
+rf_status rf_valuation_create(const problem *given, const method *chosen, const resolution *wanted,
+                              valuation *made)
+{
+    *made = (valuation){.host = rf_host_child(given->host, 0),
+                        .problem = given,
+                        .method = chosen,
+                        .resolution = *wanted};
+    double *room =
+        made->host != NULL ? rf_allocate(made->host, COUNT_OF(made->room) * BATCH, double) : NULL;
+    if (room == NULL) {
+        return RF_NO_MEMORY;
+    }
+    for (size_t k = 0; k < COUNT_OF(made->room); k++) {
+        made->room[k] = room + k * BATCH;
+    }
+    RF_TRY(rf_schedule_create(made->host, given, chosen, wanted, &made->schedule));
+    if (given->knock_in) {
+        RF_TRY(create_leg(made, &made->come_in, true, false));
+        made->come_in.earlier = rf_allocate(made->host, made->come_in.layout.mesh.total, double);
+        if (made->come_in.earlier == NULL) {
+            return RF_NO_MEMORY;
+        }
+    }
+    return create_leg(made, &made->contract, !given->knock_in, true);
+}
+
+void rf_valuation_release(valuation *run)
+{
+    rf_march_destroy(run->contract.march);
+    rf_march_destroy(run->come_in.march);
+    rf_host_destroy(run->host);
+    *run = (valuation){0};
+}
+
+/* The waiting leg goes first, since it reads the other as it is just after the date. */
+rf_status rf_valuation_settle(valuation *run, double time)
+{
+    const rf_smoothing smoothing = time > 0.0 ? run->method->smoothing : RF_SMOOTH_NONE;
+    RF_TRY(rf_apply_events(&run->contract, time, smoothing));
+    return run->problem->knock_in ? rf_apply_events(&run->come_in, time, smoothing) : RF_OK;
+}
+
+static rf_status restart(valuation *run, bool rough)
+{
+    if (run->problem->knock_in) {
+        run->come_in.earlier_time = 0.0;
+        RF_TRY(rf_march_restart(run->come_in.march, rough));
+    }
+    return rf_march_restart(run->contract.march, rough);
+}
+
+static rf_status advance(valuation *run, double from, const stop *to)
+{
+    if (!run->problem->knock_in && !to->graded) {
+        return rf_march_advance(run->contract.march, to->time, to->steps);
+    }
+    for (size_t n = 1; n <= to->steps; n++) {
+        const double share = (double)n / (double)to->steps;
+        const double time = n == to->steps
+                                ? to->time
+                                : from - (from - to->time) * (to->graded ? share * share : share);
+        if (run->problem->knock_in) {
+            leg *come_in = &run->come_in;
+            come_in->earlier_time = rf_march_time(come_in->march);
+            memcpy(come_in->earlier, rf_march_values(come_in->march),
+                   come_in->layout.mesh.total * sizeof(double));
+            RF_TRY(rf_march_advance(come_in->march, time, 1));
+        }
+        RF_TRY(rf_march_advance(run->contract.march, time, 1));
+    }
+    return RF_OK;
+}
+
+rf_status rf_valuation_run(valuation *run)
+{
+    const schedule *dates = &run->schedule;
+    for (size_t k = 0; k < dates->count; k++) {
+        const stop *here = &dates->stops[k];
+        if (k > 0) {
+            RF_TRY(restart(run, here->damped));
+            RF_TRY(advance(run, dates->stops[k - 1].time, here));
+        }
+        if (k == 0 || (here->has_event && here->time > 0.0)) {
+            RF_TRY(rf_valuation_settle(run, here->time));
+        }
+        if (run->observe != NULL && here->time > 0.0) {
+            RF_TRY(run->observe(run->observer, run, here->time));
+        }
+    }
+    return RF_OK;
+}
