@@ -99,11 +99,15 @@ static int batch(lua_State *L)
     list->threads = (int)number_field(L, OPTIONS, "threads");
     list->keep = flag_field(L, OPTIONS, "keep");
     lua_getfield(L, OPTIONS, "region");
-    const bool has_region = read_numbers(L, -1, 2 * RF_MAX_AXES, list->region) > 0;
+    const size_t ends = read_numbers(L, -1, 2 * RF_MAX_AXES, list->region);
+    list->region_axes = (int)ends / 2;
+    for (size_t k = 2; ends == 2 && k < 2 * RF_MAX_AXES; k++) {
+        list->region[k] = list->region[k - 2];
+    }
     for (size_t k = 0; k < list->reference_count; k++) {
         lua_rawgeti(L, REFERENCES, (lua_Integer)k + 1);
         read_reference(L, &list->references[k], ANCHORS);
-        list->references[k].region = has_region ? list->region : NULL;
+        list->references[k].region = ends > 0 ? list->region : NULL;
         lua_pop(L, 1);
     }
     for (size_t k = 0; k < list->count; k++) {
@@ -128,6 +132,13 @@ static int validate(lua_State *L)
     }
     lua_pushfstring(L, "%s%s%s", error.field, error.field[0] != '\0' ? ": " : "", error.message);
     return 1;
+}
+
+/* survey(value, name): raises unless it can be a spec. */
+static int survey(lua_State *L)
+{
+    take_spec(L, 1, luaL_checkstring(L, 2));
+    return 0;
 }
 
 enum { WATCHER = 4 };
@@ -234,7 +245,7 @@ static int result(lua_State *L)
     lua_setfield(L, -2, "method");
     if (self->status != RF_OK) {
         set_text(L, "failure", self->failure != NULL ? self->failure : "out of memory");
-        set_flag(L, "in_reference", self->reference_failed);
+        set_flag(L, "in_reference", self->in_reference);
         set_flag(L, "bad_input", self->status == RF_INVALID || self->status == RF_CALLBACK);
         return 1;
     }
@@ -257,6 +268,6 @@ static int close_batch(lua_State *L)
     return free_batch(L);
 }
 
-const luaL_Reg batch_functions[] = {{"batch", batch},       {"validate", validate},
+const luaL_Reg batch_functions[] = {{"batch", batch}, {"survey", survey},       {"validate", validate},
                                     {"execute", execute},   {"result", result},
                                     {"close", close_batch}, {NULL, NULL}};

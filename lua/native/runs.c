@@ -84,11 +84,15 @@ static rf_status solve_and_measure(const run_list *list, run *self, const rf_pro
                     error));
     record(self, rf_solution_view_of(self->solution));
     RF_TRY(rf_solution_operator(self->solution, &self->operator, error));
-    const rf_status status =
-        reference_compare(self->truth, list->context, self->solution, progress, &self->errors,
-                          list->keep ? &self->true_values : NULL, error);
-    self->reference_failed = status != RF_OK;
-    return status;
+    self->in_reference = true;
+    if (list->region_axes > 1 && list->region_axes != self->axes) {
+        reference_fail(error, RF_INVALID, "has %d ranges, but the problem has %d ax%cs",
+                       list->region_axes, self->axes, self->axes == 1 ? 'i' : 'e');
+        snprintf(error->field, sizeof error->field, "region");
+        return RF_INVALID;
+    }
+    return reference_compare(self->truth, list->context, self->solution, progress, &self->errors,
+                             list->keep ? &self->true_values : NULL, error);
 }
 
 static char *failure_text(const rf_error *error)

@@ -11,7 +11,7 @@ typedef struct run {
 
     atomic_bool finished; /* all below may be read once this is set */
     rf_status status;
-    bool reference_failed; /* the fault is the reference's, not the scheme's */
+    bool in_reference; /* a failure is the reference's, not the scheme's */
     char *failure;
     comparison errors;
     rf_operator_summary operator;
@@ -31,6 +31,7 @@ typedef struct run_list {
     size_t reference_count;
     reference *references;
     double region[2 * RF_MAX_AXES];
+    int region_axes; /* 0 for no region, and 1 for one range on every axis */
     int threads;
     bool keep;
 

@@ -120,14 +120,16 @@ function check.region(region, axes)
   if region == nil then
     return nil
   end
-  local shared = type(check.list("region", region)[1]) ~= "table"
+  check.list("region", region)
+  region = #region == 1 and type(region[1]) == "table" and region[1] or region
+  local shared = type(region[1]) ~= "table"
   if not shared and #region ~= (axes or math.min(#region, 3)) then
     check.fail("region", "has %d ranges; give one for each axis, or one pair for all", #region)
   end
   local ends = {}
   for axis = 1, axes or (shared and 1 or #region) do
-    local field, pair = shared and "region" or ("region[%d]"):format(axis), region
-    pair = check.list(field, shared and pair or region[axis])
+    local field = shared and "region" or ("region[%d]"):format(axis)
+    local pair = check.list(field, shared and pair or region[axis])
     if #pair ~= 2 or check.type(field, pair[1], "number") >= check.type(field, pair[2], "number")
       or pair[1] ~= pair[1] or pair[2] ~= pair[2] then
       check.fail(field, "must be { low, high } with low below high")

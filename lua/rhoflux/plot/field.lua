@@ -1,0 +1,116 @@
+--- A quantity over two axes, as a coloured map or a surface.
+local gnuplot = require "rhoflux.plot.gnuplot"
+
+---@class rhoflux.Field
+---@field title string?
+---@field labels { x: string, y: string, value: string }
+---@field x number[] increasing
+---@field y number[]
+---@field at fun(i: integer, j: integer): number
+
+local field = {}
+
+local PIXELS, SURFACE_LINES = 300, 48
+
+local palettes = {
+  -- Viridis, which stays ordered in grey and for colour-blind readers.
+  sequential = "0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725'",
+  signed = "-2 '#08407a', -1 '#56a0d3', 0 '#ffffff', 1 '#ee9348', 2 '#8c3300'",
+  binary = "0 '#eeeeee', 1 '#0072B2'",
+}
+
+--- The node nearest to each pixel's centre, so that a map shows the control volumes.
+local function nearest_nodes(nodes)
+  local nearest, node, step = {}, 1, (nodes[#nodes] - nodes[1]) / PIXELS
+  for pixel = 1, PIXELS do
+    local centre = nodes[1] + (pixel - 0.5) * step
+    while node < #nodes and centre > (nodes[node] + nodes[node + 1]) / 2 do
+      node = node + 1
+    end
+    nearest[pixel] = node
+  end
+  return nearest, step
+end
+
+--- Adds the pixels, and returns the least and greatest value among them.
+local function add_pixels(add, self, columns, rows)
+  local low, high, line = math.huge, -math.huge, nil
+  add "$map << END"
+  for row, j in ipairs(rows) do
+    if j ~= rows[row - 1] then
+      local cells = {}
+      for column, i in ipairs(columns) do
+        cells[column] = i == columns[column - 1] and cells[column - 1]
+        if not cells[column] then
+          local value = self.at(i, j)
+          low, high = math.min(low, value), math.max(high, value)
+          cells[column] = gnuplot.number(value)
+        end
+      end
+      line = table.concat(cells, " ")
+    end
+    add("%s", line)
+  end
+  add "END"
+  return low, high
+end
+
+---@param self rhoflux.Field
+---@param palette "sequential"|"signed"|"binary"
+function field.map(self, palette)
+  local figure, add = gnuplot.figure(540, 420, self.title,
+    { x = self.labels.x, y = self.labels.y, cb = palette ~= "binary" and self.labels.value or nil })
+  local columns, width = nearest_nodes(self.x)
+  local rows, height = nearest_nodes(self.y)
+  local low, high = add_pixels(add, self, columns, rows)
+  add("set palette defined (%s)", palettes[palette])
+  if palette == "binary" then
+    add "set palette maxcolors 2; set cbrange [-0.5:1.5]; set cbtics ('hold' 0, 'exercise' 1) scale 0"
+  elseif palette == "signed" or low == high then
+    local most = math.max(-low, high, 1e-300)
+    add("set cbrange [%s:%s]", -most, most)
+  end
+  add "set lmargin at screen 0.14; set rmargin at screen 0.75"
+  add("set xrange [%s:%s]; set yrange [%s:%s]", self.x[1], self.x[#self.x], self.y[1], self.y[#self.y])
+  add("plot $map matrix using (%s + ($1 + 0.5) * %s):(%s + ($2 + 0.5) * %s):3 with image notitle",
+    self.x[1], width, self.y[1], height)
+  return figure
+end
+
+--- At most `most` of the indices up to `count`, with both ends.
+function field.thin(count, most)
+  local kept, number = {}, math.min(count, most)
+  for index = 1, number do
+    kept[index] = 1 + math.floor((index - 1) * (count - 1) / math.max(number - 1, 1) + 0.5)
+  end
+  return kept
+end
+
+---@param self rhoflux.Field
+function field.surface(self)
+  local figure, add = gnuplot.figure(540, 420, self.title,
+    { x = self.labels.x, y = self.labels.y, z = self.labels.value })
+  local low, high = math.huge, -math.huge
+  add "$surface << END"
+  for _, j in ipairs(field.thin(#self.y, SURFACE_LINES)) do
+    for _, i in ipairs(field.thin(#self.x, SURFACE_LINES)) do
+      local value = self.at(i, j)
+      low, high = math.min(low, value), math.max(high, value)
+      add("%s %s %s", self.x[i], self.y[j], value)
+    end
+    add ""
+  end
+  add "END"
+  high = high > low and high or low + 1
+  add("set palette defined (%s); unset colorbox", palettes.sequential)
+  add("set xrange [%s:%s]; set yrange [%s:%s]", self.x[1], self.x[#self.x], self.y[1], self.y[#self.y])
+  add("set zrange [%s:%s]; set cbrange [%s:%s]", low, high, low, high)
+  add "set view 62, 322, 1.05, 1.1; set xyplane relative 0; set grid x y z lc rgb '#e3e3e3' dt solid"
+  add "set xtics offset 0.3,-0.4; set ytics offset -0.8,-0.2"
+  add "set xlabel offset 0,-0.8; set ylabel offset 0,-0.8; set zlabel rotate by 90"
+  add "set pm3d depthorder border lc rgb '#333333' lw 0.15"
+  add "splot $surface with pm3d notitle"
+  return figure
+end
+
+return field

@@ -1,0 +1,54 @@
+--- Chooses a study's format, and loads only the code that it needs.
+---
+--- A record is { plan, rows, runs, title, interrupted }, where `runs` maps a row to its run.
+local check = require "rhoflux.check"
+local files = require "rhoflux.files"
+local plain = require "rhoflux.report.plain"
+local tables = require "rhoflux.report.tables"
+
+local report = {}
+
+local extensions = { "csv", "json", "md", "tex", "html", "svg", "png", "pdf" }
+
+function report.text(record, options)
+  return plain.text(record.title, tables.make(record, options, true),
+    tables.notes(record, options and options.pivot))
+end
+
+local function save_picture(record, file, kind)
+  local plots = require "rhoflux.plot.study"
+  kind = check.choice("kind", kind or plots.kinds(record)[1], { "convergence", "work", "sweep" })
+  if kind == "sweep" and #record.plan.paths == 0 then
+    check.fail("kind", "this study has no sweep to plot")
+  end
+  return require("rhoflux.plot.gnuplot").save(file, function()
+    return plots[kind](record, record.title)
+      or check.fail("file", "cannot draw %s: no run has an error above 0", check.show(file))
+  end)
+end
+
+local function document(record, extension, options)
+  if extension == "csv" or extension == "json" then
+    if options ~= nil then
+      check.fail("options", "a .%s file always has every column, and takes none", extension)
+    end
+    return require("rhoflux.report.data")[extension](record)
+  end
+  local made = tables.make(record, options)
+  local notes = tables.notes(record, extension == "tex" or options and options.pivot)
+  if extension == "html" then
+    return files.leads and require("rhoflux.report.html").page(record, made, notes)
+  end
+  return plain[extension == "md" and "markdown" or "latex"](record.title, made, notes)
+end
+
+function report.save(record, file, options)
+  local extension = files.extension(file, extensions)
+  if extension == "svg" or extension == "png" or extension == "pdf" then
+    return save_picture(record, file, options)
+  end
+  files.write(file, document(record, extension, options))
+  return true
+end
+
+return report

@@ -1,0 +1,125 @@
+--- The figures of a report, as sections of { figure, caption, format }.
+---
+--- A study keeps no solutions, so one modest run of each scheme is solved again for its pictures.
+local native = require "rhoflux.native"
+local execute = require "rhoflux.study.execute"
+local literal = require "rhoflux.literal"
+local single = require "rhoflux.plot.solution"
+local solution = require "rhoflux.solution"
+local study_plots = require "rhoflux.plot.study"
+local tables = require "rhoflux.report.tables"
+
+local gallery = {}
+
+local MOST_SCHEMES, MOST_CASES, MOST_CURVES = 12, 6, 8
+local MOST_NONZEROS = 250000
+local SPARSITY_SIZES = { 30, 7, 3 } -- by the number of axes
+
+local captions = {
+  convergence = "Error under refinement. The dotted guides have slopes of first and second order.",
+  work = "Error against processor time. Lower and further left is better.",
+  sweep = "Error along the sweep, with each scheme at its last size and steps.",
+}
+
+local function restricted(record, case)
+  local part = { plan = record.plan, runs = record.runs, rows = {} }
+  for _, row in ipairs(record.rows) do
+    part.rows[#part.rows + 1] = record.runs[row].case == case and row or nil
+  end
+  return part
+end
+
+--- Too many curves for one chart are split by case.
+local function study_section(record)
+  local section, plan = { heading = "Plots", wide = true }, record.plan
+  local function add(kind, part, title)
+    local figure, hollow = study_plots[kind](part, title), ""
+    for _, row in ipairs(part.rows) do
+      hollow = row.unresolved and " Hollow points are too small for the reference to resolve." or hollow
+    end
+    section[#section + 1] = figure and { figure = figure, caption = captions[kind] .. hollow, format = "svg" }
+  end
+  for _, kind in ipairs(study_plots.kinds(record)) do
+    if kind == "sweep" or #plan.cases == 1 or plan.series <= MOST_CURVES then
+      add(kind, record)
+    else
+      local first = kind == "work" and #plan.cases or math.max(1, #plan.cases - MOST_CASES + 1)
+      for index = first, #plan.cases do
+        add(kind, restricted(record, plan.cases[index]), tables.case(plan.cases[index]))
+      end
+    end
+  end
+  return section
+end
+
+--- For each scheme, the last run that succeeded and is not large; failing that, its first.
+local function chosen_rows(record)
+  local chosen, place = {}, {}
+  for _, row in ipairs(record.rows) do
+    local scheme = record.runs[row].scheme
+    if not row.failure and (place[scheme] and row.nonzeros <= MOST_NONZEROS
+      or not place[scheme] and #chosen < MOST_SCHEMES) then
+      place[scheme] = place[scheme] or #chosen + 1
+      chosen[place[scheme]] = row
+    end
+  end
+  return chosen
+end
+
+local function caption_of(row)
+  return ("%s; %ssize %s, %d steps."):format(row.label,
+    row.sweep and tables.case(row.sweep) .. ", " or "", tables.size(row.size), row.steps)
+end
+
+--- A picture that cannot be drawn, such as the error map of a region one node wide, is left out.
+local function add_picture(section, caption, ...)
+  local drawn, figure = pcall(single.figure, ...)
+  section[#section + 1] = drawn and figure and { figure = figure, caption = caption, format = "png" } or nil
+end
+
+--- The operator on a grid small enough for single entries to show.
+local function add_sparsity(section, run, axes)
+  local method = literal.copy(run.method)
+  method.size, method.steps, method.timestep = SPARSITY_SIZES[axes], 2, nil
+  local solved, handle = pcall(native.solve, run.problem, method)
+  if solved then
+    add_picture(section, ("%s; size %d."):format(run.label, method.size), solution.wrap(handle),
+      { "sparsity", title = run.label })
+  end
+end
+
+local function solution_sections(record)
+  local rows, runs = chosen_rows(record), {}
+  for index, row in ipairs(rows) do
+    runs[index] = record.runs[row]
+  end
+  local results = #runs > 0 and execute.runs(record.plan, runs, true) or {}
+  local overview = { heading = "Solution and grid" }
+  local errors = { heading = "Where the error is", text = "Each map has its own scale." }
+  local operators = { heading = "Sparsity of the operator",
+    text = "A negative entry off the diagonal breaks the sign pattern of an M-matrix." }
+  for index, run in ipairs(runs) do
+    local result, caption = results[run], caption_of(rows[index])
+    if result and result.handle then
+      local solved = solution.wrap(result.handle)
+      if #overview == 0 then
+        add_picture(overview, caption, solved, "price")
+        add_picture(overview, caption, solved, "grid")
+      end
+      add_picture(errors, caption, solved,
+        { "error", title = run.label, region = record.plan.options.region },
+        function() return result.true_values end)
+      add_sparsity(operators, run, solved.axes)
+    end
+  end
+  return overview, errors, operators
+end
+
+function gallery.sections(record)
+  if record.interrupted then
+    return { study_section(record) }
+  end
+  return { study_section(record), solution_sections(record) }
+end
+
+return gallery

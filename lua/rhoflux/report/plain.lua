@@ -1,0 +1,153 @@
+--- Tables for a terminal, in Markdown and in LaTeX. Each takes a title, tables and notes.
+local literal = require "rhoflux.literal"
+
+local plain = {}
+
+--- Control characters would break a line or steer a terminal.
+local function one_line(text)
+  return (literal.utf8(text):gsub("[\0-\31\127]", " "):gsub("\194[\128-\159]", " "))
+end
+
+--- Combining marks take no column, and East Asian characters and emoji two.
+local function width_of(text)
+  local width = 0
+  for _, code in utf8.codes(text) do
+    local wide = code >= 0x2E80 and code <= 0xD7A3 or code >= 0xFF01 and code <= 0xFF60
+      or code >= 0x1F300
+    width = width + (code >= 0x300 and code <= 0x36F and 0 or wide and 2 or 1)
+  end
+  return width
+end
+
+--- The header and each line as lists of escaped cells, padded to their columns' widths.
+local function aligned(self, escape)
+  local lines, widths = { { cells = self.headers }, table.unpack(self.lines) }, {}
+  local grid = {}
+  for index, line in ipairs(lines) do
+    grid[index] = {}
+    for column, cell in ipairs(line.cells) do
+      grid[index][column] = escape(cell)
+      widths[column] = math.max(widths[column] or 0, width_of(grid[index][column]))
+    end
+  end
+  for _, cells in ipairs(grid) do
+    for column, cell in ipairs(cells) do
+      local padding = (" "):rep(widths[column] - width_of(cell))
+      cells[column] = self.left[column] and cell .. padding or padding .. cell
+    end
+  end
+  return grid, widths
+end
+
+function plain.text(title, tables, notes)
+  local out = { title and one_line(title) }
+  for _, self in ipairs(tables) do
+    local grid, widths = aligned(self, one_line)
+    for column, width in ipairs(widths) do
+      widths[column] = ("-"):rep(width)
+    end
+    out[#out + 1] = not self.left[1] and self.caption or nil
+    out[#out + 1] = table.concat(grid[1], "  ") .. "\n" .. table.concat(widths, "  ")
+    for index, line in ipairs(self.lines) do
+      table.insert(grid[index + 1], one_line(line.failure or ""))
+      out[#out + 1] = table.concat(grid[index + 1], "  "):match "^(.-) *$"
+    end
+  end
+  for _, note in ipairs(notes) do
+    out[#out + 1] = one_line(note)
+  end
+  return table.concat(out, "\n") .. "\n"
+end
+
+local entities = { ["<"] = "&lt;", [">"] = "&gt;", ["&"] = "&amp;" }
+
+local function markdown_text(text)
+  return (one_line(text):gsub("[\\`*_%[%]|$~#!@]", "\\%0"):gsub("[<>&]", entities):gsub("://", "\\://"))
+end
+
+function plain.markdown(title, tables, notes)
+  local out = { title and "## " .. markdown_text(title) }
+  for _, self in ipairs(tables) do
+    local grid, widths = aligned(self, markdown_text)
+    for column, width in ipairs(widths) do
+      local dashes = ("-"):rep(math.max(width - 1, 2))
+      widths[column] = self.left[column] and ":" .. dashes or dashes .. ":"
+    end
+    for index, line in ipairs(self.lines) do
+      for column = #line.cells + 1, #self.headers do
+        grid[index + 1][column] = column == #line.cells + 1 and markdown_text(line.failure) or ""
+      end
+    end
+    table.insert(grid, 2, widths)
+    for index, cells in ipairs(grid) do
+      grid[index] = "| " .. table.concat(cells, " | ") .. " |"
+    end
+    out[#out + 1] = ("**%s**\n\n%s"):format(markdown_text(self.caption), table.concat(grid, "\n"))
+  end
+  for _, note in ipairs(notes) do
+    out[#out + 1] = markdown_text(note)
+  end
+  return table.concat(out, "\n\n") .. "\n"
+end
+
+local latex_letters = {
+  ["\\"] = "\\textbackslash{}", ["^"] = "\\textasciicircum{}", ["~"] = "\\textasciitilde{}",
+  ["<"] = "\\textless{}", [">"] = "\\textgreater{}", ["|"] = "\\textbar{}",
+  ["`"] = "\\textasciigrave{}", ['"'] = "\\texttt{\\char34}",
+  -- Bare, these would be read as arguments of the \\ that ends the line before.
+  ["["] = "{[}", ["]"] = "{]}", ["*"] = "{*}",
+}
+for letter in ("#$%&_{}"):gmatch "." do
+  latex_letters[letter] = "\\" .. letter
+end
+
+-- pdfLaTeX has no Greek in text, and labels are full of it.
+local greek = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi - pi rho "
+  .. "varsigma sigma tau upsilon varphi chi psi omega"
+local code = utf8.codepoint "α"
+for name in greek:gmatch "%S+" do
+  latex_letters[utf8.char(code)] = name == "-" and "o" or "$\\" .. name .. "$"
+  code = code + 1
+end
+latex_letters["Δ"], latex_letters["−"] = "$\\Delta$", "$-$"
+
+local function latex_text(text)
+  return (one_line(text):gsub(utf8.charpattern, latex_letters))
+end
+
+local function latex_cell(text)
+  return text:match "^%-%d[%d.e+-]*%*?$" and "$-$" .. latex_text(text:sub(2)) or latex_text(text)
+end
+
+local function latex_tabular(self, out)
+  local grid, alignment = aligned(self, latex_cell), {}
+  for column = 1, #self.headers do
+    alignment[column] = self.left[column] and "l" or "r"
+  end
+  out[#out + 1] = ("\\begin{tabular}{%s}\n\\toprule\n%s \\\\\n\\midrule"):format(
+    table.concat(alignment), table.concat(grid[1], " & "))
+  for index, line in ipairs(self.lines) do
+    local cells = grid[index + 1]
+    cells[#cells + 1] = line.failure
+      and ("\\multicolumn{%d}{l}{failed}"):format(#self.headers - #cells)
+    out[#out + 1] = line.starts_group and "\\addlinespace" or nil
+    out[#out + 1] = table.concat(cells, " & ") .. " \\\\"
+  end
+  out[#out + 1] = "\\bottomrule\n\\end{tabular}"
+end
+
+function plain.latex(title, tables, notes)
+  local out = { "% Needs \\usepackage{booktabs}." }
+  for index, self in ipairs(tables) do
+    out[#out + 1] = ("\\begin{table}[htbp]\n\\centering\\footnotesize\n\\caption{%s}"):format(
+      latex_text((title and title .. ": " or "") .. self.caption))
+    latex_tabular(self, out)
+    for _, note in ipairs(index == 1 and notes or {}) do
+      out[#out + 1] = "\\par\\smallskip " .. latex_text(note)
+    end
+    out[#out + 1] = "\\end{table}"
+  end
+  return table.concat(out, "\n") .. "\n"
+end
+
+return plain
