@@ -129,7 +129,7 @@ function check.region(region, axes)
   local ends = {}
   for axis = 1, axes or (shared and 1 or #region) do
     local field = shared and "region" or ("region[%d]"):format(axis)
-    local pair = check.list(field, shared and pair or region[axis])
+    local pair = check.list(field, shared and region or region[axis])
     if #pair ~= 2 or check.type(field, pair[1], "number") >= check.type(field, pair[2], "number")
       or pair[1] ~= pair[1] or pair[2] ~= pair[2] then
       check.fail(field, "must be { low, high } with low below high")
