@@ -213,9 +213,9 @@ static double value_at(const barrier_option *option, asset_pair pair, double pri
     if (!barriers->knock_in) {
         return value + knock_out_rebates(&option->rule, barriers, &walk, discount);
     }
-    const piece rebate = {.pays = {.constant = barriers->rebate[0]}};
+    const pieces rebate = {1, {{.pays = {.constant = barriers->rebate[0]}}}};
     walk.weigh_hits = false;
-    return value + discount * piece_mean(&option->rule, &pair, &rebate);
+    return value + discount * pieces_mean(&option->rule, &pair, &rebate);
 }
 
 static rf_status values(const void *self, const rf_host *host, const rf_contract *contract,

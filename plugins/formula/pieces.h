@@ -148,16 +148,9 @@ static inline double known_part(const asset_pair *pair, const affine *form, weig
     return form->of[pair->x] * at.x + form->constant * at.one;
 }
 
-typedef struct piece_integral {
-    const asset_pair *pair;
-    const piece *part;
-} piece_integral;
-
-static inline double piece_integrand(const void *data, double z)
+/* The mean of one piece given z, times the density of z. */
+static inline double piece_given(const asset_pair *pair, const piece *part, weighed at)
 {
-    const asset_pair *pair = ((const piece_integral *)data)->pair;
-    const piece *part = ((const piece_integral *)data)->part;
-    const weighed at = weighed_at(pair, z);
     const double s = pair->residual;
     double low = -INFINITY; /* of Y's own standard normal factor */
     double high = INFINITY;
@@ -175,9 +168,26 @@ static inline double piece_integrand(const void *data, double z)
     if (low >= high) {
         return 0.0;
     }
-    const double value = known_part(pair, &part->pays, at) * normal_between(low, high) +
-                         part->pays.of[pair->y] * at.y * normal_between(low - s, high - s);
-    return pair->weight != NULL ? value * pair->weight(pair->weight_data, z) : value;
+    return known_part(pair, &part->pays, at) * normal_between(low, high) +
+           part->pays.of[pair->y] * at.y * normal_between(low - s, high - s);
+}
+
+typedef struct payoff_integral {
+    const asset_pair *pair;
+    const pieces *payoff;
+} payoff_integral;
+
+/* The pieces share their nodes: where two assets move as one, rounding decides which piece pays. */
+static inline double payoff_integrand(const void *data, double z)
+{
+    const payoff_integral *integral = data;
+    const asset_pair *pair = integral->pair;
+    const weighed at = weighed_at(pair, z);
+    double sum = 0.0;
+    for (int k = 0; k < integral->payoff->count; k++) {
+        sum += piece_given(pair, &integral->payoff->each[k], at);
+    }
+    return pair->weight != NULL && sum != 0.0 ? sum * pair->weight(pair->weight_data, z) : sum;
 }
 
 static inline bool is_positive_at(const asset_pair *pair, const affine *form, double z)
@@ -226,35 +236,35 @@ static inline void cut_for_condition(const asset_pair *pair, const affine *form,
     cut_at_root(pair, form, middle, high, range);
 }
 
-static inline double piece_mean(const quadrature *rule, const asset_pair *pair, const piece *part)
+static inline void cut_for_piece(const asset_pair *pair, const piece *part, partition *range)
+{
+    for (int k = 0; k < part->count; k++) {
+        cut_for_condition(pair, &part->condition[k], range);
+    }
+    if (part->count == 2) {
+        const affine corner = affine_mix(part->condition[1].of[pair->y], part->condition[0],
+                                         -part->condition[0].of[pair->y], part->condition[1]);
+        cut_at_price(pair, -corner.constant / corner.of[pair->x], range);
+    }
+}
+
+static inline double pieces_mean(const quadrature *rule, const asset_pair *pair,
+                                 const pieces *payoff)
 {
     partition range =
         partition_of(fmin(pair->b, 0.0) - NORMAL_REACH, fmax(pair->a, pair->b) + NORMAL_REACH);
     partition_cut(&range, 0.0);
     partition_cut(&range, pair->edges[0]);
     partition_cut(&range, pair->edges[1]);
-    for (int k = 0; k < part->count; k++) {
-        cut_for_condition(pair, &part->condition[k], &range);
-    }
-    if (part->count == 2) {
-        const affine corner = affine_mix(part->condition[1].of[pair->y], part->condition[0],
-                                         -part->condition[0].of[pair->y], part->condition[1]);
-        cut_at_price(pair, -corner.constant / corner.of[pair->x], &range);
-    }
-    const double scale = fabs(part->pays.of[0]) * pair->forward[0] +
-                         fabs(part->pays.of[1]) * pair->forward[1] + fabs(part->pays.constant);
-    const piece_integral integral = {pair, part};
-    return integrate_pieces(rule, piece_integrand, &integral, &range, 1e-14 * scale);
-}
-
-static inline double pieces_mean(const quadrature *rule, const asset_pair *pair,
-                                 const pieces *payoff)
-{
-    double sum = 0.0;
+    double scale = 0.0;
     for (int k = 0; k < payoff->count; k++) {
-        sum += piece_mean(rule, pair, &payoff->each[k]);
+        const affine *pays = &payoff->each[k].pays;
+        cut_for_piece(pair, &payoff->each[k], &range);
+        scale += fabs(pays->of[0]) * pair->forward[0] + fabs(pays->of[1]) * pair->forward[1] +
+                 fabs(pays->constant);
     }
-    return sum;
+    const payoff_integral integral = {pair, payoff};
+    return integrate_pieces(rule, payoff_integrand, &integral, &range, 1e-14 * scale);
 }
 
 #endif
