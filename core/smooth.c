@@ -14,6 +14,9 @@
 /* Parts of split cells that even the smallest mesh may have. */
 enum { SPARE_PARTS = 32768 };
 
+/* Past this ratio of neighbouring spacings a grid is too rough to extrapolate from. */
+static const double MAX_STRETCH = 2.0;
+
 typedef struct padded_mesh {
     rf_lattice lattice;
     size_t total;
@@ -53,6 +56,31 @@ static void weigh_node(bool hat, rf_span *before, rf_span *after, double moments
                  right * right * (after->height[0] / 12.0 + after->bulge[0] / 20.0);
 }
 
+/* A price is a sum of the means against a smooth function, so it sees the payoff through a sum of
+ * hats, K. That is a parabola on each span, but not of the curvature that its node values imply:
+ * it ripples by c (t (1 - t) - 1/6), with c = K_0 bulge_0 + K_1 bulge_1 + h^2 K'' / 2. A linear
+ * function does not feel this. A jump does at order h^3 and a kink at h^4, by amounts that depend
+ * on where they fall and so defeat extrapolation. These shares take that term away again. */
+static void cancel_ripple(rf_span *span)
+{
+    const double h = span->length;
+    const double left = span[-1].length;
+    const double right = span[1].length;
+    if (rf_max(left, right) > MAX_STRETCH * h || h > MAX_STRETCH * rf_min(left, right)) {
+        return;
+    }
+    const double curvature[4] = {
+        1.0 / (left * (left + h)), 1.0 / (h * (h + right)) - 1.0 / (left * h),
+        1.0 / (h * (left + h)) - 1.0 / (h * right), 1.0 / (right * (h + right))};
+    const double peak[4] = {span[-1].height[0] / left, span->height[0] / h, span->height[1] / h,
+                            span[1].height[1] / right};
+    for (int j = 0; j < 4; j++) {
+        span->ripple[j] = -0.5 * h * h * h * curvature[j] * peak[j];
+    }
+    span->ripple[1] -= span->bulge[0];
+    span->ripple[2] -= span->bulge[1];
+}
+
 static rf_status pad_axis(const rf_smoother *smoother, const rf_mesh *mesh, int axis,
                           padded_mesh *padded)
 {
@@ -77,6 +105,9 @@ static rf_status pad_axis(const rf_smoother *smoother, const rf_mesh *mesh, int 
         weigh_node(smoother->hat, &spans[i - 1], &spans[i], moments);
         cheap[i] = (moments[1] - moments[0] * right) / (left * (left + right));
         cheap[count + i] = (moments[1] + moments[0] * left) / (right * (left + right));
+    }
+    for (size_t i = 3; smoother->hat && i + 4 < count; i++) {
+        cancel_ripple(&spans[i]);
     }
     padded->lattice.count[axis] = count;
     padded->lattice.x[axis] = x;
@@ -254,15 +285,17 @@ static rf_status smooth_by_branches(rf_smoother *smoother, const padded_mesh *pa
     }
     const size_t total = padded->total;
     for (size_t p = next_marked(rough, 0, total); p < total; p = next_marked(rough, p + 1, total)) {
+        cheap[p] = 0.0;
         for (int corner = 0; corner < 1 << smoother->axes; corner++) {
             wanted[reach + p - smoother->offset[corner]] = 1;
         }
     }
 
+    smoother->ripples = cheap;
     smoother->means = memset(spare, 0, total * sizeof *spare);
     RF_TRY(integrate_wanted(smoother, padded, wanted + reach, cells, branch));
     for (size_t p = next_marked(rough, 0, total); p < total; p = next_marked(rough, p + 1, total)) {
-        cheap[p] = smoother->means[p];
+        cheap[p] += smoother->means[p];
     }
     smoother->means = cheap;
     return RF_OK;
@@ -274,6 +307,7 @@ static rf_status smooth_by_values(rf_smoother *smoother, const padded_mesh *padd
     if (wanted == NULL) {
         return RF_NO_MEMORY;
     }
+    smoother->ripples = smoother->means;
     return integrate_wanted(smoother, padded, memset(wanted, 1, cells), cells, NULL);
 }
 

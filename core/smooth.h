@@ -15,12 +15,16 @@ enum {
 
 /* The stretch x = origin + t length, 0 <= t <= 1, between two neighbouring nodes. The lower node
  * weighs it by (1 - t)(height[0] + bulge[0] t) under a hat, and by height[0] up to t = 1/2 under a
- * control volume. The upper node does the same in 1 - t, with the second entries. */
+ * control volume. The upper node does the same in 1 - t, with the second entries.
+ *
+ * If a break cuts the span, the integral of the function times t (1 - t) - 1/6 also goes to the
+ * two nodes and their outer neighbours, in the shares `ripple`. */
 typedef struct rf_span {
     double origin;
     double length;
     double height[2];
     double bulge[2];
+    double ripple[4];
 } rf_span;
 
 /* A cell, or a part of one: low <= t <= low + size on each axis. */
@@ -41,7 +45,8 @@ typedef struct rf_smoother {
     double accuracy;
     size_t offset[RF_CORNERS]; /* from a cell's lowest node to each corner; bit a is axis a */
     double *means;
-    size_t batches; /* of boxes, so far */
+    double *ripples; /* a second array to add to, which may be the same */
+    size_t batches;  /* of boxes, so far */
 
     rf_box *parts; /* of boxes that were split and are yet to be integrated */
     size_t part_count;

@@ -36,18 +36,22 @@ static const struct gauss_rule {
 static const double ONE_CUT_ACCURACY = 1e-4;
 static const double MEETING_CUTS_ACCURACY = 1e-3;
 
+/* Each axis has three weights. Their products are numbered in base 3, the innermost axis last. */
+enum { LOWER, UPPER, RIPPLE, WEIGHTS, PRODUCTS = WEIGHTS * WEIGHTS * WEIGHTS };
+static const size_t place_value[RF_MAX_AXES + 1] = {1, 3, 9, 27};
+
 typedef struct integral {
     const rf_box *box;
-    double sum[RF_CORNERS]; /* bit 0 of the index is the innermost axis */
-    double least;           /* of the function */
+    double sum[PRODUCTS];
+    double least; /* of the function */
     double most;
 } integral;
 
-/* A box with its outer axes fixed at x, and the products of their weights for each corner. */
+/* A box with its outer axes fixed at x, and the products of their weights. */
 typedef struct slice {
     integral *owner;
     double x[RF_MAX_AXES];
-    double weight[RF_CORNERS / 2];
+    double weight[PRODUCTS / WEIGHTS];
 } slice;
 
 /* Level 0 is the innermost axis, so its slices are lines. */
@@ -59,28 +63,30 @@ typedef struct pass {
     slice queue[RF_MAX_AXES][RF_LINE_BATCH];
 } pass;
 
-/* Quadrature points on slices, with the weights of the lower and the upper node. */
+/* Quadrature points on slices, with their weights. */
 typedef struct samples {
     size_t slices;
     size_t start[RF_LINE_BATCH + 1]; /* where each slice's points start, and the last one's end */
     double x[RF_MAX_AXES][RF_PIECEWISE_BATCH];
-    double weight[2][RF_PIECEWISE_BATCH];
+    double weight[WEIGHTS][RF_PIECEWISE_BATCH];
 } samples;
 
 static inline void sample_piece(const rf_span *span, bool hat, const struct gauss_rule *rule,
-                                const double ends[2], double *restrict x, double *restrict lower,
-                                double *restrict upper)
+                                const double ends[2], int axis, size_t first, samples *restrict out)
 {
     const double length = ends[1] - ends[0];
 #pragma omp simd
-    for (int g = 0; g < LANES; g++) {
+    for (size_t g = 0; g < LANES; g++) {
         const double t = ends[0] + length * rule->at[g];
         const double side = t < 0.5 ? 0.0 : 1.0;
         const double share = hat ? t : side;
         const double weight = length * rule->weight[g];
-        x[g] = span->origin + t * span->length;
-        lower[g] = weight * (1.0 - share) * (span->height[0] + span->bulge[0] * t);
-        upper[g] = weight * share * (span->height[1] + span->bulge[1] * (1.0 - t));
+        out->x[axis][first + g] = span->origin + t * span->length;
+        out->weight[LOWER][first + g] =
+            weight * (1.0 - share) * (span->height[0] + span->bulge[0] * t);
+        out->weight[RIPPLE][first + g] = weight * (t * (1.0 - t) - 1.0 / 6.0);
+        out->weight[UPPER][first + g] =
+            weight * share * (span->height[1] + span->bulge[1] * (1.0 - t));
     }
 }
 
@@ -109,8 +115,8 @@ RF_KERNEL(sample_slices,
                     out->x[other][count + g] = each->x[other];
                 }
             }
-            sample_piece(box->span[axis], work->smoother->hat, &gauss[order], ends,
-                         out->x[axis] + count, out->weight[0] + count, out->weight[1] + count);
+            sample_piece(box->span[axis], work->smoother->hat, &gauss[order], ends, axis, count,
+                         out);
         }
     }
     out->slices = k - first;
@@ -152,30 +158,32 @@ static rf_status sum_lines(const rf_smoother *smoother, const slice *lines, cons
 
     for (size_t line = 0; line < along->slices; line++) {
         integral *owner = lines[line].owner;
-        double sum[2] = {0.0, 0.0};
+        double sum[WEIGHTS] = {0.0};
         double least = owner->least;
         double most = owner->most;
         for (size_t k = along->start[line]; k < along->start[line + 1]; k++) {
-            sum[0] += along->weight[0][k] * values[k];
-            sum[1] += along->weight[1][k] * values[k];
+            for (int j = 0; j < WEIGHTS; j++) {
+                sum[j] += along->weight[j][k] * values[k];
+            }
             least = rf_min(least, values[k]);
             most = rf_max(most, values[k]);
         }
         owner->least = least;
         owner->most = most;
-        for (size_t outer = 0; outer < RF_CORNERS / 2; outer++) {
+        for (size_t outer = 0; outer < place_value[smoother->axes - 1]; outer++) {
             const double weight = lines[line].weight[outer];
-            owner->sum[2 * outer] += weight * sum[0];
-            owner->sum[2 * outer + 1] += weight * sum[1];
+            for (size_t j = 0; j < WEIGHTS; j++) {
+                owner->sum[WEIGHTS * outer + j] += weight * sum[j];
+            }
         }
     }
     return RF_OK;
 }
 
 /* Empties the queues of this level and all those inside it. */
-static rf_status drain(pass *work, int level) /* NOLINT(misc-no-recursion): one call an axis */
+static rf_status drain(pass *work, int level)
 {
-    if (work->waiting[level] == 0) {
+    if (level < 0 || work->waiting[level] == 0) {
         return RF_OK;
     }
     rf_breaks breaks[RF_LINE_BATCH];
@@ -193,17 +201,21 @@ static rf_status drain(pass *work, int level) /* NOLINT(misc-no-recursion): one 
             if (work->waiting[level - 1] == (size_t)RF_LINE_BATCH >> (level - 1)) {
                 RF_TRY(drain(work, level - 1));
             }
-            const double lower = along.weight[0][point];
-            const double upper = along.weight[1][point];
-            const double *weight = outer[k].weight;
-            work->queue[level - 1][work->waiting[level - 1]++] = (slice){
-                outer[k].owner,
-                {along.x[0][point], along.x[1][point], along.x[2][point]},
-                {weight[0] * lower, weight[0] * upper, weight[1] * lower, weight[1] * upper}};
+            slice *inner = &work->queue[level - 1][work->waiting[level - 1]++];
+            inner->owner = outer[k].owner;
+            for (size_t j = 0; j < WEIGHTS; j++) {
+                const double weight = along.weight[j][point];
+                for (size_t other = 0; other < WEIGHTS; other++) {
+                    inner->weight[WEIGHTS * other + j] = outer[k].weight[other] * weight;
+                }
+            }
+            for (int axis = 0; axis < RF_MAX_AXES; axis++) {
+                inner->x[axis] = along.x[axis][point];
+            }
         }
     }
     work->waiting[level] = 0;
-    return level > 0 ? drain(work, level - 1) : RF_OK;
+    return drain(work, level - 1);
 }
 
 static rf_status integrate(const rf_smoother *smoother, integral *integrals, size_t count,
@@ -240,20 +252,31 @@ static bool needs_check(const rf_smoother *smoother, const rf_box *box)
 
 static void add_to_means(const rf_smoother *smoother, const integral *done)
 {
-    for (int corner = 0; corner < 1 << smoother->axes; corner++) {
-        smoother->means[done->box->corner + smoother->offset[corner]] += done->sum[corner];
+    const rf_box *box = done->box;
+    for (size_t corner = 0; corner < (size_t)1 << smoother->axes; corner++) {
+        const size_t node = box->corner + smoother->offset[corner];
+        const double *sum = done->sum + (corner & 1) + 3 * (corner >> 1 & 1) + 9 * (corner >> 2);
+        smoother->means[node] += *sum;
+        for (int axis = 0; box->branches > 1 && axis < smoother->axes; axis++) {
+            const double *shares = box->span[axis]->ripple;
+            const size_t stride = smoother->offset[1 << axis];
+            for (size_t j = 0; (corner >> axis & 1) == 0 && shares[0] != 0.0 && j < 4; j++) {
+                smoother->ripples[node - stride + j * stride] +=
+                    shares[j] * sum[RIPPLE * place_value[axis]];
+            }
+        }
     }
 }
 
 static double disagreement(int axes, const integral *forward, const integral *reversed)
 {
     double largest = 0.0;
-    for (int corner = 0; corner < 1 << axes; corner++) {
-        int mirrored = 0;
-        for (int axis = 0; axis < axes; axis++) {
-            mirrored = 2 * mirrored + (corner >> axis & 1);
+    for (size_t product = 0; product < place_value[axes]; product++) {
+        size_t mirrored = 0;
+        for (size_t rest = product, axis = 0; axis < (size_t)axes; axis++, rest /= WEIGHTS) {
+            mirrored = WEIGHTS * mirrored + rest % WEIGHTS;
         }
-        largest = rf_max(largest, fabs(forward->sum[corner] - reversed->sum[mirrored]));
+        largest = rf_max(largest, fabs(forward->sum[product] - reversed->sum[mirrored]));
     }
     return largest;
 }
@@ -305,20 +328,20 @@ static rf_status settle(rf_smoother *smoother, const integral *fine, const integ
 
 static rf_status integrate_boxes(rf_smoother *smoother, const rf_box *boxes, size_t count)
 {
+    /* Checked boxes fill the list from its end. */
     integral plain[RF_BOX_BATCH];
-    integral fine[RF_BOX_BATCH];
-    integral coarse[RF_BOX_BATCH];
+    memset(plain, 0, count * sizeof *plain);
     size_t unchecked = 0;
     size_t checked = 0;
     for (size_t k = 0; k < count; k++) {
-        const integral empty = {.box = &boxes[k], .least = INFINITY, .most = -INFINITY};
-        if (needs_check(smoother, &boxes[k])) {
-            fine[checked] = coarse[checked] = empty;
-            checked++;
-        } else {
-            plain[unchecked++] = empty;
-        }
+        integral *each = &plain[needs_check(smoother, &boxes[k]) ? count - ++checked : unchecked++];
+        each->box = &boxes[k];
+        each->least = INFINITY;
+        each->most = -INFINITY;
     }
+    integral *fine = plain + unchecked;
+    integral coarse[RF_BOX_BATCH];
+    memcpy(coarse, fine, checked * sizeof *fine);
     const int order = smoother->accuracy < ONE_CUT_ACCURACY ? 3 : 2;
     RF_TRY(integrate(smoother, plain, unchecked, order, false));
     RF_TRY(integrate(smoother, coarse, checked, order, true));

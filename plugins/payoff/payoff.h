@@ -110,7 +110,8 @@ RF_KERNEL(pay_all, (const terms *shared, const rf_points *prices, double *value,
         for (size_t k = 0; k < count; k++) {
             value[k] = pay(&contract, scale[0] * x[k], scale[1] * y[k], scale[2] * z[k]).value;
         }
-    } else {
+    }
+    if (branch != NULL) {
         for (size_t k = 0; k < count; k++) {
             branch[k] = pay(&contract, scale[0] * x[k], scale[1] * y[k], scale[2] * z[k]).branch;
         }

@@ -4,8 +4,12 @@
 
 enum { NODES = 8, MOST = NODES * NODES * NODES };
 
-static const double EVEN[NODES] = {0, 1, 2, 3, 4, 5, 6, 7};
-static const double UNEVEN[NODES] = {0, 0.2, 1.2, 1.4, 2.4, 6.4, 6.9, 7};
+/* On five nodes no span is far enough from the ends for its ripple to be cancelled, so the weights
+ * are plain hats. */
+static const rf_numbers SHORT = {5, (const double[]){0, 1, 2, 3, 4}};
+static const rf_numbers EVEN = {NODES, (const double[]){0, 1, 2, 3, 4, 5, 6, 7}};
+static const rf_numbers GRADED = {NODES, (const double[]){0, 0.3, 0.7, 1.3, 2.1, 3.2, 4.8, 7}};
+static const rf_numbers UNEVEN = {NODES, (const double[]){0, 0.2, 1.2, 1.4, 2.4, 6.4, 6.9, 7}};
 
 /* A function of one point. Its branch comes back in *branch. */
 typedef struct shape {
@@ -98,18 +102,18 @@ typedef struct result {
 } result;
 
 static rf_status try_smoothing(rf_host *host, const rf_piecewise *function, int axes,
-                               const double *nodes, rf_smoothing smoothing, double accuracy,
+                               rf_numbers nodes, rf_smoothing smoothing, double accuracy,
                                result *out)
 {
-    rf_lattice lattice = {axes, {1, 1, 1}, {nodes, nodes, nodes}};
+    rf_lattice lattice = {axes, {1, 1, 1}, {nodes.values, nodes.values, nodes.values}};
     for (int axis = 0; axis < axes; axis++) {
-        lattice.count[axis] = NODES;
+        lattice.count[axis] = nodes.count;
     }
     assert_ok(rf_mesh_create(host, &lattice, &out->mesh), host->error);
     return rf_smooth(host, &out->mesh, function, smoothing, accuracy, out->mean);
 }
 
-static result smoothed(rf_host *host, shape function, bool has_branches, const double *nodes,
+static result smoothed(rf_host *host, shape function, bool has_branches, rf_numbers nodes,
                        rf_smoothing smoothing, double accuracy)
 {
     const rf_piecewise piecewise = {evaluate, &function, has_branches, function.power == 0};
@@ -126,7 +130,7 @@ static bool locate(const rf_mesh *mesh, size_t node, double *x)
     for (int axis = 0; axis < RF_MAX_AXES; axis++) {
         const size_t i = axis < mesh->axes ? rf_mesh_index(mesh, axis, node) : 0;
         x[axis] = axis < mesh->axes ? mesh->node[axis][i] : 0;
-        interior = interior && (axis >= mesh->axes || (i > 0 && i + 1 < NODES));
+        interior = interior && (axis >= mesh->axes || (i > 0 && i + 1 < mesh->count[axis]));
     }
     return interior;
 }
@@ -145,7 +149,7 @@ static double exact_ridge_mean(const shape *function, const rf_mesh *mesh, size_
         const int axis = step % mesh->axes;
         const size_t i = rf_mesh_index(mesh, axis, node);
         const double slope = function->normal[axis];
-        if (i == 0 || i + 1 == NODES || slope == 0) {
+        if (i == 0 || i + 1 == mesh->count[axis] || slope == 0) {
             continue;
         }
         power++;
@@ -170,7 +174,7 @@ static void check_ridge(rf_host *host, shape function, double accuracy)
         fabs(function.normal[0]) + fabs(function.normal[1]) + fabs(function.normal[2]);
     for (int way = 0; way < 4; way++) {
         const bool hat = way % 2 == 1;
-        const result found = smoothed(host, function, way < 2, hat ? EVEN : UNEVEN,
+        const result found = smoothed(host, function, way < 2, hat ? SHORT : UNEVEN,
                                       hat ? RF_SMOOTH_HAT : RF_SMOOTH_CELL, accuracy);
         const double variation = pow(slope * (hat ? 1 : 4), function.power);
         for (size_t node = 0; node < found.mesh.total; node++) {
@@ -183,14 +187,14 @@ static void check_ridge(rf_host *host, shape function, double accuracy)
 static void oblique_kinks_and_jumps_meet_the_accuracy(void **state)
 {
     uint64_t seed = 1;
-    for (int trial = 0; trial < 24; trial++) {
+    for (int trial = 0; trial < 36; trial++) {
         shape function = {ridge, 1 + trial % 3, trial / 3 % 2, {0}, 0};
         for (int axis = 0; axis < function.axes; axis++) {
             function.normal[axis] =
                 copysign(test_uniform(&seed, 0.3, 1), test_uniform(&seed, -1, 1));
-            function.level += function.normal[axis] * test_uniform(&seed, 1, 6);
+            function.level += function.normal[axis] * test_uniform(&seed, 1, 3);
         }
-        check_ridge(*state, function, trial < 12 ? 1e-3 : 1e-7);
+        check_ridge(*state, function, trial < 18 ? 1e-3 : 1e-7);
     }
 }
 
@@ -209,7 +213,7 @@ static void breaks_through_nodes_and_along_grid_lines_are_no_worse(void **state)
 static double exact_largest_mean(const shape *function, const double *x)
 {
     enum { PANELS = 3000 };
-    const double step = (8 - function->level) / PANELS;
+    const double step = (5 - function->level) / PANELS;
     double sum = 0;
     for (int k = 0; k <= PANELS; k++) {
         double below = 1;
@@ -226,14 +230,14 @@ static double exact_largest_mean(const shape *function, const double *x)
 static void kinks_that_meet_inside_a_cell_meet_the_accuracy(void **state)
 {
     uint64_t seed = 2;
-    for (int trial = 0; trial < 40; trial++) {
-        shape function = {largest, trial < 36 ? 2 : 3, 1, {0}, test_uniform(&seed, 3, 4)};
+    for (int trial = 0; trial < 200; trial++) {
+        shape function = {largest, trial < 176 ? 2 : 3, 1, {0}, test_uniform(&seed, 2, 3)};
         for (int axis = 0; axis < function.axes; axis++) {
             function.normal[axis] = test_uniform(&seed, 0, 1);
         }
         const double accuracy = trial % 4 < 2 ? 1e-3 : 1e-7;
         const result found =
-            smoothed(*state, function, trial % 2 == 0, EVEN, RF_SMOOTH_HAT, accuracy);
+            smoothed(*state, function, trial % 2 == 0, SHORT, RF_SMOOTH_HAT, accuracy);
         for (size_t node = 0; node < found.mesh.total; node++) {
             double x[RF_MAX_AXES];
             if (locate(&found.mesh, node, x)) {
@@ -260,10 +264,10 @@ static void curved_jumps_give_the_volume_of_a_ball(void **state)
 
 static void hats_keep_linear_functions_on_any_grid(void **state)
 {
-    for (int trial = 0; trial < 6; trial++) {
-        const shape function = {plane, 1 + trial / 2, 1, {2, -3, 0.5}, 1};
-        const result found =
-            smoothed(*state, function, trial % 2 == 0, UNEVEN, RF_SMOOTH_HAT, 1e-3);
+    for (int trial = 0; trial < 12; trial++) {
+        const shape function = {plane, 1 + trial / 4, 1, {2, -3, 0.5}, 1};
+        const result found = smoothed(*state, function, trial % 2 == 0,
+                                      trial % 4 < 2 ? UNEVEN : GRADED, RF_SMOOTH_HAT, 1e-3);
         for (size_t node = 0; node < found.mesh.total; node++) {
             double x[RF_MAX_AXES];
             locate(&found.mesh, node, x);
@@ -272,14 +276,68 @@ static void hats_keep_linear_functions_on_any_grid(void **state)
     }
 }
 
-static void hats_keep_a_step_between_zero_and_one_on_any_grid(void **state)
+static void hats_overshoot_a_step_only_by_the_cancelled_ripple(void **state)
 {
     for (int position = 1; position < 140; position++) {
         const shape function = {ridge, 1, 0, {1}, 0.05 * position};
-        const result found = smoothed(*state, function, true, UNEVEN, RF_SMOOTH_HAT, 1e-6);
+        const result rough = smoothed(*state, function, true, UNEVEN, RF_SMOOTH_HAT, 1e-6);
+        const result graded = smoothed(*state, function, true, GRADED, RF_SMOOTH_HAT, 1e-6);
         for (size_t node = 0; node < NODES; node++) {
-            assert_true(found.mean[node] >= 0 && found.mean[node] < 1 + 1e-14);
+            assert_near(rough.mean[node], 0.5, 0.5 + 1e-14);
+            assert_near(graded.mean[node], 0.5, 0.52);
         }
+    }
+}
+
+/* The expectation of a ridge along one axis under a standard normal law, as a solver sees it: the
+ * means summed against the density, on a stretched grid. */
+static double expectation(rf_host *host, shape function, bool has_branches, int axis,
+                          size_t intervals)
+{
+    enum { FINEST = 192 };
+    double x[FINEST + 1];
+    double weight[FINEST + 1];
+    const double reach = asinh(7 / 1.5);
+    for (size_t i = 0; i <= intervals; i++) {
+        const double u = reach * (2 * (double)i / (double)intervals - 1);
+        const double z = 1.5 * sinh(u);
+        x[i] = 3.5 + z / 2;
+        weight[i] = exp(-z * z / 2) / sqrt(2 * M_PI) * 3 * cosh(u) * reach / (double)intervals;
+    }
+    rf_lattice lattice = {axis + 1, {1, 1, 1}, {SHORT.values, SHORT.values, SHORT.values}};
+    for (int other = 0; other <= axis; other++) {
+        lattice.count[other] = other < axis ? SHORT.count : intervals + 1;
+    }
+    lattice.x[axis] = x;
+    rf_mesh mesh;
+    assert_ok(rf_mesh_create(host, &lattice, &mesh), host->error);
+    double means[25 * (FINEST + 1)];
+    const rf_piecewise piecewise = {evaluate, &function, has_branches, function.power == 0};
+    assert_ok(rf_smooth(host, &mesh, &piecewise, RF_SMOOTH_HAT, 1e-9, means), host->error);
+    double sum = 0;
+    for (size_t i = 0; i <= intervals; i++) {
+        sum += weight[i] * means[i * mesh.stride[axis] + mesh.stride[axis] / 2];
+    }
+    return sum;
+}
+
+static void hat_errors_extrapolate_wherever_the_break_falls(void **state)
+{
+    uint64_t seed = 5;
+    for (int trial = 0; trial < 48; trial++) {
+        const int axis = trial % 3;
+        const double z = test_uniform(&seed, -1, 1);
+        shape function = {ridge, axis + 1, trial / 3 % 2, {0}, 7 + z};
+        function.normal[axis] = 2;
+        double level[3];
+        for (int k = 0; k < 3; k++) {
+            level[k] = expectation(*state, function, trial < 36, axis, (size_t)48 << k);
+        }
+        const double tail = erfc(z / M_SQRT2) / 2;
+        const double exact =
+            function.power == 0 ? tail : exp(-z * z / 2) / sqrt(2 * M_PI) - z * tail;
+        assert_near((64 * level[2] - 20 * level[1] + level[0]) / 45, exact,
+                    function.power == 0 ? 2e-7 : 4e-9);
     }
 }
 
@@ -301,7 +359,8 @@ static void many_jumps_in_one_cell_are_all_found(void **state)
         const shape function = {staircase, 1, 0, {0}, trial < 2 ? 5 : 41};
         const result found = smoothed(*state, function, trial % 2 == 0, EVEN, RF_SMOOTH_HAT, 1e-7);
         for (size_t node = 1; node + 1 < NODES; node++) {
-            assert_near(found.mean[node], function.level * EVEN[node] - 0.5, 1e-7 * function.level);
+            assert_near(found.mean[node], function.level * EVEN.values[node] - 0.5,
+                        1e-7 * function.level);
         }
     }
 }
@@ -351,7 +410,8 @@ int main(void)
         cmocka_unit_test_prestate(kinks_that_meet_inside_a_cell_meet_the_accuracy, host),
         cmocka_unit_test_prestate(curved_jumps_give_the_volume_of_a_ball, host),
         cmocka_unit_test_prestate(hats_keep_linear_functions_on_any_grid, host),
-        cmocka_unit_test_prestate(hats_keep_a_step_between_zero_and_one_on_any_grid, host),
+        cmocka_unit_test_prestate(hats_overshoot_a_step_only_by_the_cancelled_ripple, host),
+        cmocka_unit_test_prestate(hat_errors_extrapolate_wherever_the_break_falls, host),
         cmocka_unit_test_prestate(no_smoothing_gives_node_values, host),
         cmocka_unit_test_prestate(many_jumps_in_one_cell_are_all_found, host),
         cmocka_unit_test_prestate(noise_is_averaged_in_bounded_work, host),

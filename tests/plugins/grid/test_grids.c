@@ -64,7 +64,7 @@ static size_t first_at_least(const double *nodes, double x)
 static void uniform_takes_the_range_or_else_the_spread(void **state)
 {
     const axis_wanted wanted = {.spread = {.low = 10, .high = 50}};
-    double nodes[MOST];
+    double nodes[MOST] = {0};
     place(*state, "'uniform'", &wanted, 8, nodes);
     assert_near(nodes[3], 25, 0);
     place(*state, "{ 'uniform', range = { 0, 80 } }", &wanted, 8, nodes);
@@ -77,7 +77,7 @@ static void a_hard_end_cuts_a_uniform_range_but_never_widens_it(void **state)
 {
     const axis_wanted wanted = {
         .spread = {.low = 0, .high = 50, .hard_low = true, .hard_high = true}};
-    double nodes[MOST];
+    double nodes[MOST] = {0};
     place(*state, "{ 'uniform', range = { 10, 80 } }", &wanted, 8, nodes);
     assert_near(nodes[0], 10, 0);
     assert_near(nodes[8], 50, 0);
@@ -106,7 +106,7 @@ static void custom_nodes_set_the_count(void **state)
     assert_ok(make_grid(host, choice, &grid), host->error);
     assert_int_equal(RF_OPERATIONS_OF(rf_grid, &grid)->count(grid.self, 0), 5);
     const axis_wanted wanted = lognormal(100, 0.2);
-    double nodes[MOST];
+    double nodes[MOST] = {0};
     place(host, choice, &wanted, 5, nodes);
     assert_near(nodes[4], 16, 0);
     assert_refused(try_nodes(host, choice, &wanted, 9, nodes), host->error, "size to 4, not 8");
@@ -134,7 +134,7 @@ static void bad_grids_are_refused_by_field(void **state)
 static void sinh_follows_its_formula_on_a_symmetric_range(void **state)
 {
     const axis_wanted wanted = lognormal(110, 0.3);
-    double nodes[MOST];
+    double nodes[MOST] = {0};
     place(*state, "{ 'sinh', density_width = 2 }", &wanted, 24, nodes);
     for (int i = 0; i <= 24; i++) {
         assert_near(log(nodes[i] / 110), 2 * 0.3 * sinh(asinh(2.5) * (i - 12) / 12), 1e-14);
@@ -164,8 +164,8 @@ static void sinh_grids_nest_with_exact_ends_and_the_start_on_a_node(void **state
     for (int trial = 0; trial < 300; trial++) {
         const axis_wanted wanted = random_axis(&seed, trial);
         const size_t base = 6 + (size_t)trial / 50;
-        double coarse[MOST];
-        double fine[MOST];
+        double coarse[MOST] = {0};
+        double fine[MOST] = {0};
         place(*state, "'sinh'", &wanted, base, coarse);
         place(*state, "'sinh'", &wanted, 16 * base, fine);
         for (size_t i = 0; i <= base; i++) {
@@ -184,7 +184,7 @@ static void sinh_spacing_varies_smoothly_wherever_the_start_is(void **state)
     for (size_t k = 0; k < 2 * sizeof starts / sizeof *starts; k++) {
         const axis_wanted wanted = {
             {sizeof(rf_spread), 90, 150, true, true, 0, 0, 0.1}, starts[k / 2], k % 2, {110}};
-        double nodes[MOST];
+        double nodes[MOST] = {0};
         place(*state, "'sinh'", &wanted, 192, nodes);
         for (size_t i = 1; i < 192; i++) {
             assert_near((nodes[i + 1] - nodes[i]) / (nodes[i] - nodes[i - 1]), 1, 0.04);
@@ -195,8 +195,8 @@ static void sinh_spacing_varies_smoothly_wherever_the_start_is(void **state)
 static void sinh_is_finer_at_a_near_point_of_interest_and_ignores_a_far_one(void **state)
 {
     axis_wanted wanted = lognormal(100, 0.1);
-    double plain[MOST];
-    double nodes[MOST];
+    double plain[MOST] = {0};
+    double nodes[MOST] = {0};
     place(*state, "'sinh'", &wanted, 96, plain);
     wanted.interest_count = 3;
     memcpy(wanted.interest, (double[]){-1, 160, 1000}, sizeof wanted.interest);
@@ -214,7 +214,7 @@ static void sinh_refuses_a_range_that_has_no_logarithm(void **state)
 {
     axis_wanted wanted = lognormal(100, 0.1);
     wanted.spread.low = 0;
-    double nodes[MOST];
+    double nodes[MOST] = {0};
     const rf_host *host = *state;
     assert_refused(try_nodes(host, "'sinh'", &wanted, 8, nodes), host->error,
                    "cannot stretch axis 2");
