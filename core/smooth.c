@@ -244,9 +244,6 @@ static rf_status integrate_wanted(rf_smoother *smoother, const padded_mesh *padd
                     branch != NULL ? count_branches(smoother, branch + cell) : 1;
             }
         }
-        if (branch == NULL) {
-            RF_TRY(rf_probe_cells(smoother, boxes, count));
-        }
         RF_TRY(rf_integrate_cells(smoother, boxes, count));
     }
     return rf_integrate_parts(smoother);

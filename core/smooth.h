@@ -72,12 +72,12 @@ typedef struct rf_breaks {
 /* Adds the kinks and jumps on each line to its list. */
 rf_status rf_find_breaks(const rf_smoother *smoother, const rf_lines *lines);
 
-/* For a function without branches: sets each whole cell's `branches` from its values. */
-rf_status rf_probe_cells(const rf_smoother *smoother, rf_box *cells, size_t count);
+/* For a function without branches: sets each box's `branches` from its values. */
+rf_status rf_probe_boxes(const rf_smoother *smoother, rf_box *boxes, size_t count);
 
 /* Adds the weighted integrals over at most RF_BOX_BATCH cells to the means at their corners. A cell
  * that must be split is left in `parts`, which rf_integrate_parts finishes. */
-rf_status rf_integrate_cells(rf_smoother *smoother, const rf_box *cells, size_t count);
+rf_status rf_integrate_cells(rf_smoother *smoother, rf_box *cells, size_t count);
 rf_status rf_integrate_parts(rf_smoother *smoother);
 
 #endif

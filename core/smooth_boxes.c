@@ -71,15 +71,30 @@ typedef struct samples {
     double weight[WEIGHTS][RF_PIECEWISE_BATCH];
 } samples;
 
-static inline void sample_piece(const rf_span *span, bool hat, const struct gauss_rule *rule,
+/* The upper node's share of the weight is slope t + offset. */
+typedef struct blend {
+    double slope;
+    double offset;
+} blend;
+
+/* Under control volumes the share is a step at t = 1/2. A whole cell is smooth, and takes the line
+ * with the same moments up to the second. */
+static inline blend blend_of(bool hat, const rf_box *box, int axis)
+{
+    if (hat) {
+        return (blend){1.0, 0.0};
+    }
+    return box->size == 1.0 ? (blend){1.5, -0.25} : (blend){0.0, box->low[axis] < 0.5 ? 0.0 : 1.0};
+}
+
+static inline void sample_piece(const rf_span *span, blend upper, const struct gauss_rule *rule,
                                 const double ends[2], int axis, size_t first, samples *restrict out)
 {
     const double length = ends[1] - ends[0];
 #pragma omp simd
     for (size_t g = 0; g < LANES; g++) {
         const double t = ends[0] + length * rule->at[g];
-        const double side = t < 0.5 ? 0.0 : 1.0;
-        const double share = hat ? t : side;
+        const double share = upper.slope * t + upper.offset;
         const double weight = length * rule->weight[g];
         out->x[axis][first + g] = span->origin + t * span->length;
         out->weight[LOWER][first + g] =
@@ -98,12 +113,14 @@ RF_KERNEL(sample_slices,
 {
     const size_t room = RF_PIECEWISE_BATCH - (RF_MAX_BREAKS + 1) * MAX_ORDER - LANES;
     const int axis = work->axis[level];
+    const bool hat = work->smoother->hat;
     size_t count = 0;
     size_t k = first;
     for (; k < work->waiting[level] && count <= room; k++) {
         const slice *each = &work->queue[level][k];
         const rf_box *box = each->owner->box;
-        const int order = work->order + (box->branches > 1 ? level : 0);
+        const int order = box->branches > 1 ? work->order + level : hat ? work->order : 2;
+        const blend upper = blend_of(hat, box, axis);
         double ends[2] = {0.0, box->low[axis]};
         out->start[k - first] = count;
         for (int piece = 0; piece <= breaks[k].count; piece++, count += (size_t)order) {
@@ -115,8 +132,7 @@ RF_KERNEL(sample_slices,
                     out->x[other][count + g] = each->x[other];
                 }
             }
-            sample_piece(box->span[axis], work->smoother->hat, &gauss[order], ends, axis, count,
-                         out);
+            sample_piece(box->span[axis], upper, &gauss[order], ends, axis, count, out);
         }
     }
     out->slices = k - first;
@@ -356,21 +372,32 @@ static rf_status integrate_boxes(rf_smoother *smoother, const rf_box *boxes, siz
                                                       : RF_OK;
 }
 
-rf_status rf_integrate_cells(rf_smoother *smoother, const rf_box *cells, size_t count)
+rf_status rf_integrate_cells(rf_smoother *smoother, rf_box *cells, size_t count)
 {
+    const bool probes = !smoother->function->has_branches;
+    RF_TRY(probes ? rf_probe_boxes(smoother, cells, count) : RF_OK);
     if (smoother->hat) {
         return integrate_boxes(smoother, cells, count);
     }
-    /* Control volumes meet in the middle of a cell, so their weights are smooth only on its parts.
-     */
-    for (int corner = 0; corner < 1 << smoother->axes; corner++) {
-        rf_box parts[RF_BOX_BATCH];
-        for (size_t k = 0; k < count; k++) {
-            parts[k] = part_at(cells[k], corner);
+    /* Control volumes meet in the middle of a cell, so a cut one is taken corner by corner. */
+    rf_box parts[RF_BOX_BATCH];
+    size_t waiting = 0;
+    size_t whole = 0;
+    for (size_t k = 0; k < count; k++) {
+        if (cells[k].branches == 1) {
+            cells[whole++] = cells[k];
+        } else {
+            for (int corner = 0; corner < 1 << smoother->axes; corner++) {
+                parts[waiting++] = part_at(cells[k], corner);
+            }
         }
-        RF_TRY(integrate_boxes(smoother, parts, count));
+        if (waiting == RF_BOX_BATCH || k + 1 == count) {
+            RF_TRY(probes ? rf_probe_boxes(smoother, parts, waiting) : RF_OK);
+            RF_TRY(integrate_boxes(smoother, parts, waiting));
+            waiting = 0;
+        }
     }
-    return RF_OK;
+    return integrate_boxes(smoother, cells, whole);
 }
 
 /* Coarse parts go first, so a function too rough for the limit is cut short evenly. A list that is

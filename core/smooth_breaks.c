@@ -7,7 +7,8 @@
 
 enum {
     SAMPLES = 7, /* on a segment, which give two fifth differences: no kink can null both */
-    LINES_AT_ONCE = RF_PIECEWISE_BATCH / 8,
+    PROBES = SAMPLES + 1, /* between the samples, and on both sides of a guess */
+    LINES_AT_ONCE = RF_PIECEWISE_BATCH / PROBES,
     SEGMENTS_A_LINE = 6
 };
 
@@ -115,7 +116,7 @@ static rf_status find_by_branches(const rf_smoother *smoother, const rf_lines *l
 {
     const size_t count = lines->count;
     coordinates x;
-    int ends[RF_PIECEWISE_BATCH];
+    int ends[RF_PIECEWISE_BATCH] = {0};
     for (int axis = 0; axis < smoother->axes; axis++) {
         memcpy(x[axis], lines->x[axis], count * sizeof(double));
         memcpy(x[axis] + count, lines->x[axis], count * sizeof(double));
@@ -174,6 +175,40 @@ typedef struct chase {
     int forks[RF_LINE_BATCH]; /* how often both halves of a segment of that line were rough */
 } chase;
 
+/* Where the secants through the first two and the last two samples meet, as a share of the segment,
+ * if that is between them; else the middle. */
+static double guess_kink(const double *f)
+{
+    const double first = f[1] - f[0];
+    const double last = f[6] - f[5];
+    const double at = (f[6] - 6.0 * last - f[0]) / (first - last);
+    return at > 1.0 && at < 5.0 ? at / 6.0 : 0.5;
+}
+
+static double probe_at(const segment *whole, int probe, double margin)
+{
+    if (probe < SAMPLES - 1) {
+        return (probe + 0.5) / (SAMPLES - 1);
+    }
+    return guess_kink(whole->f) + (probe == SAMPLES ? margin : -margin);
+}
+
+/* Whether the segment is just those two secants. The probes beside the guess rule out a jump. */
+static bool is_plain_kink(const segment *whole, const double *probes, double margin)
+{
+    const double *f = whole->f;
+    const double kink = guess_kink(f);
+    for (int probe = 0; probe < PROBES; probe++) {
+        const double t = probe_at(whole, probe, margin);
+        const double secant =
+            t < kink ? f[0] + 6.0 * t * (f[1] - f[0]) : f[6] + 6.0 * (t - 1.0) * (f[6] - f[5]);
+        if (!(fabs(probes[probe] - secant) * whole->length <= whole->allowed)) {
+            return false;
+        }
+    }
+    return true;
+}
+
 /* Keeps the rough halves of a segment, given the values between its samples. If neither is rough,
  * what made the whole rough is near enough to its middle. */
 static void follow(const rf_lines *lines, const segment *whole, const double *between, chase *open)
@@ -222,19 +257,26 @@ static rf_status find_by_values(const rf_smoother *smoother, const rf_lines *lin
         open.count += roughness(f) > whole->allowed ? 1 : 0;
     }
 
+    const double margin = sqrt(smoother->accuracy) / 8;
     while (open.count > 0) {
         segment taken[LINES_AT_ONCE];
         const size_t batch = open.count < LINES_AT_ONCE ? open.count : LINES_AT_ONCE;
         open.count -= batch;
         memcpy(taken, open.rough + open.count, batch * sizeof *taken);
-        for (size_t k = 0; k < batch * (SAMPLES - 1); k++) {
-            const segment *each = &taken[k / (SAMPLES - 1)];
-            const double share = ((double)(k % (SAMPLES - 1)) + 0.5) / (SAMPLES - 1);
+        for (size_t k = 0; k < batch * PROBES; k++) {
+            const segment *each = &taken[k / PROBES];
+            const double share = probe_at(each, (int)(k % PROBES), margin);
             place(lines, each->line, each->from + share * each->length, x, k);
         }
-        RF_TRY(evaluate(smoother, x, batch * (SAMPLES - 1), values, NULL));
+        RF_TRY(evaluate(smoother, x, batch * PROBES, values, NULL));
         for (size_t k = 0; k < batch; k++) {
-            follow(lines, &taken[k], values + k * (SAMPLES - 1), &open);
+            const segment *each = &taken[k];
+            if (is_plain_kink(each, values + k * PROBES, margin)) {
+                const double at = each->from + guess_kink(each->f) * each->length;
+                add_break(lines->breaks[each->line], at, open.resolution);
+            } else {
+                follow(lines, each, values + k * PROBES, &open);
+            }
         }
     }
     return smoother->host->poll(smoother->host);
@@ -252,10 +294,13 @@ rf_status rf_find_breaks(const rf_smoother *smoother, const rf_lines *lines)
     return RF_OK;
 }
 
-/* Any plane that cuts a cell cuts one of its diagonals, even if it only touches the edges. */
-rf_status rf_probe_cells(const rf_smoother *smoother, rf_box *cells, size_t count)
+/* Any plane that cuts a box cuts one of its diagonals, even if it only touches the edges. */
+rf_status rf_probe_boxes(const rf_smoother *smoother, rf_box *boxes, size_t count)
 {
-    _Static_assert(RF_BOX_BATCH * SAMPLES <= RF_PIECEWISE_BATCH, "a diagonal of each cell fits");
+    _Static_assert(RF_BOX_BATCH <= RF_PIECEWISE_BATCH / SAMPLES, "a diagonal of each box fits");
+    for (size_t k = 0; k < count; k++) {
+        boxes[k].branches = 1;
+    }
     coordinates x;
     double values[RF_PIECEWISE_BATCH];
     for (int start = 0; start < 1 << (smoother->axes - 1); start++) {
@@ -263,10 +308,11 @@ rf_status rf_probe_cells(const rf_smoother *smoother, rf_box *cells, size_t coun
             const double from = (start >> axis & 1) != 0 ? 1.0 : 0.0;
             const double step = (1.0 - 2.0 * from) / (SAMPLES - 1);
             for (size_t k = 0; k < count; k++) {
-                const rf_span span = *cells[k].span[axis];
+                const rf_span *span = boxes[k].span[axis];
+                const double origin = span->origin + boxes[k].low[axis] * span->length;
+                const double length = boxes[k].size * span->length;
                 for (size_t j = 0; j < SAMPLES; j++) {
-                    x[axis][k * SAMPLES + j] =
-                        span.origin + (from + (double)j * step) * span.length;
+                    x[axis][k * SAMPLES + j] = origin + (from + (double)j * step) * length;
                 }
             }
         }
@@ -274,7 +320,7 @@ rf_status rf_probe_cells(const rf_smoother *smoother, rf_box *cells, size_t coun
         for (size_t k = 0; k < count; k++) {
             const double *f = values + k * SAMPLES;
             if (roughness(f) > allowed_roughness(f, smoother->accuracy)) {
-                cells[k].branches = 3;
+                boxes[k].branches = 3;
             }
         }
     }

@@ -5,4 +5,4 @@ static const rf_parameter parameters[] = {SUM_PARAMETERS};
 
 RF_OPERATIONS(rf_payoff, .values = values, .interest = interest, .branches = branches);
 RF_PLUGIN(RF_PAYOFF, .name = "basket", .summary = "a call or put on a weighted sum of the assets",
-          RF_SETTINGS(terms, parameters), .setup = set_up_terms);
+          .traits = RF_NEVER_NEGATIVE, RF_SETTINGS(terms, parameters), .setup = set_up_terms);

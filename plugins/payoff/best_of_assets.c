@@ -15,5 +15,5 @@ static size_t interest(const void *self, int asset, const double *spot, double *
 
 RF_OPERATIONS(rf_payoff, .values = values, .interest = interest, .branches = branches);
 RF_PLUGIN(RF_PAYOFF, .name = "best_of_assets",
-          .summary = "the largest of the assets, and of cash if given",
+          .summary = "the largest of the assets, and of cash if given", .traits = RF_NEVER_NEGATIVE,
           RF_SETTINGS(terms, parameters), .setup = set_up_terms);

@@ -52,4 +52,5 @@ static size_t interest(const void *self, int asset, const double *spot, double *
 
 RF_OPERATIONS(rf_payoff, .values = values, .interest = interest, .branches = branches);
 RF_PLUGIN(RF_PAYOFF, .name = "dual_strike", .summary = "the better of two vanillas", .min_axes = 2,
-          .max_axes = 2, RF_SETTINGS(terms, parameters), .setup = set_up);
+          .max_axes = 2, .traits = RF_NEVER_NEGATIVE, RF_SETTINGS(terms, parameters),
+          .setup = set_up);

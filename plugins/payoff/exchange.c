@@ -4,4 +4,4 @@
 
 RF_OPERATIONS(rf_payoff, .values = values, .interest = interest, .branches = branches);
 RF_PLUGIN(RF_PAYOFF, .name = "exchange", .summary = "max(S1 - S2, 0)", .min_axes = 2, .max_axes = 2,
-          .state_size = sizeof(terms), .setup = set_up_difference);
+          .traits = RF_NEVER_NEGATIVE, .state_size = sizeof(terms), .setup = set_up_difference);

@@ -15,4 +15,4 @@ static size_t interest(const void *self, int asset, const double *spot, double *
 
 RF_OPERATIONS(rf_payoff, .values = values, .interest = interest, .branches = branches);
 RF_PLUGIN(RF_PAYOFF, .name = "min", .summary = "a call or put on the smallest of the assets",
-          RF_SETTINGS(terms, parameters), .setup = set_up_terms);
+          .traits = RF_NEVER_NEGATIVE, RF_SETTINGS(terms, parameters), .setup = set_up_terms);

@@ -33,4 +33,5 @@ static size_t interest(const void *self, int asset, const double *spot, double *
 
 RF_OPERATIONS(rf_payoff, .values = finite_values, .interest = interest, .branches = branches);
 RF_PLUGIN(RF_PAYOFF, .name = "quotient", .summary = "a call or put on S1 / S2", .min_axes = 2,
-          .max_axes = 2, RF_SETTINGS(terms, parameters), .setup = set_up_terms);
+          .max_axes = 2, .traits = RF_NEVER_NEGATIVE, RF_SETTINGS(terms, parameters),
+          .setup = set_up_terms);

@@ -5,4 +5,5 @@ static const rf_parameter parameters[] = {SUM_PARAMETERS};
 
 RF_OPERATIONS(rf_payoff, .values = values, .interest = interest, .branches = branches);
 RF_PLUGIN(RF_PAYOFF, .name = "spread", .summary = "a call or put on w1 S1 - w2 S2", .min_axes = 2,
-          .max_axes = 2, RF_SETTINGS(terms, parameters), .setup = set_up_difference);
+          .max_axes = 2, .traits = RF_NEVER_NEGATIVE, RF_SETTINGS(terms, parameters),
+          .setup = set_up_difference);

@@ -16,4 +16,4 @@ static size_t interest(const void *self, int asset, const double *spot, double *
 RF_OPERATIONS(rf_payoff, .values = values, .interest = interest, .branches = branches);
 RF_PLUGIN(RF_PAYOFF, .name = "worst_of_assets",
           .summary = "the smallest of the assets, and of cash if given",
-          RF_SETTINGS(terms, parameters), .setup = set_up_terms);
+          .traits = RF_NEVER_NEGATIVE, RF_SETTINGS(terms, parameters), .setup = set_up_terms);

@@ -83,6 +83,13 @@ static double ball(const shape *self, const double *x, int *branch)
     return *branch;
 }
 
+/* A kink's two lines, with the change from one to the other a little past where they meet. */
+static double gap(const shape *self, const double *x, int *branch)
+{
+    *branch = x[0] > self->level + 0.02;
+    return *branch * (x[0] - self->level);
+}
+
 static double staircase(const shape *self, const double *x, int *branch)
 {
     *branch = (int)floor(self->level * x[0]);
@@ -352,6 +359,15 @@ static void no_smoothing_gives_node_values(void **state)
     }
 }
 
+static void a_small_jump_is_not_taken_for_a_kink(void **state)
+{
+    for (int position = 0; position < 40; position++) {
+        const shape function = {gap, 1, 0, {0}, 2.51 + 0.024 * position};
+        const result found = smoothed(*state, function, false, EVEN, RF_SMOOTH_CELL, 1e-7);
+        assert_near(found.mean[3], (pow(3.5 - function.level, 2) - 0.02 * 0.02) / 2, 1e-7);
+    }
+}
+
 /* With a whole number n of steps to a cell, the mean of floor(n x) is n x - 1/2. */
 static void many_jumps_in_one_cell_are_all_found(void **state)
 {
@@ -413,6 +429,7 @@ int main(void)
         cmocka_unit_test_prestate(hats_overshoot_a_step_only_by_the_cancelled_ripple, host),
         cmocka_unit_test_prestate(hat_errors_extrapolate_wherever_the_break_falls, host),
         cmocka_unit_test_prestate(no_smoothing_gives_node_values, host),
+        cmocka_unit_test_prestate(a_small_jump_is_not_taken_for_a_kink, host),
         cmocka_unit_test_prestate(many_jumps_in_one_cell_are_all_found, host),
         cmocka_unit_test_prestate(noise_is_averaged_in_bounded_work, host),
         cmocka_unit_test_prestate(failures_and_interruptions_end_the_work, host),

@@ -87,6 +87,7 @@ static void each_payoff_pays_what_its_terms_say(void **state)
         assert_near(value, each->pays, 1e-13);
         const bool jumps = strstr(each->payoff, "digital") || strstr(each->payoff, "correlation");
         assert_int_equal((payoff.claims.traits & RF_DISCONTINUOUS) != 0, jumps);
+        assert_true(payoff.claims.traits & RF_NEVER_NEGATIVE);
     }
 }
 
