@@ -1,10 +1,5 @@
 /* The far-field condition: U is linear across the side. The equation holds there without its
- * normal second derivative and its cross terms.
- *
- * The normal slope comes from two nodes, which is exact for such a U. Where the drift points
- * outwards this difference looks downwind and gives the row a positive diagonal, b / h. That is
- * stable all the same: the next row holds the same term, so it cancels from the slope's equation.
- * Dropping it instead would lose the growth of the forward price. */
+ * normal second derivative and its cross terms. */
 #include "side_rows.h"
 
 static rf_status set_rows(const void *self, const rf_side *side, rf_sampler *sampler,
@@ -12,14 +7,17 @@ static rf_status set_rows(const void *self, const rf_side *side, rf_sampler *sam
 {
     (void)self;
     const double *b = sampler->drift(sampler, side->axis, RF_AT_NODES);
-    if (b == NULL) {
+    const double *m = sampler->diffusion(sampler, side->axis, side->axis, RF_AT_NODES);
+    if (b == NULL || m == NULL) {
         return sampler->host->error->status;
     }
     const double *x = side_coordinate(side);
     const int step = inward_step(side);
 
     for (size_t row = 0; row < side->points->count; row++) {
-        set_two_point_slope(rows->weights[side->axis], row, x, step, b[side->nodes[row]]);
+        const size_t node = side->nodes[row];
+        set_linear_slope(rows->weights[side->axis], row, x, step, b[node],
+                         m[inner_node(side, node)]);
     }
     return set_tangents(side, sampler, rows);
 }

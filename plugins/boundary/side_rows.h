@@ -14,6 +14,13 @@ static inline int inward_step(const rf_side *side)
     return side->high ? -1 : 1;
 }
 
+/* The node one step into the mesh from a node of the side. */
+static inline size_t inner_node(const rf_side *side, size_t node)
+{
+    const size_t stride = side->mesh->stride[side->axis];
+    return side->high ? node - stride : node + stride;
+}
+
 /* Points to the side's coordinate among the nodes of its normal axis. */
 static inline const double *side_coordinate(const rf_side *side)
 {
@@ -27,6 +34,40 @@ static inline void set_two_point_slope(double *const *weights, size_t row, const
     const double weight = b / (x[step] - x[0]);
     weights[OWN_NODE][row] = -weight;
     weights[OWN_NODE + step][row] = weight;
+}
+
+/* b U' from the two intervals on one side of `x`: the farther one's slope has the weight `share`.
+ */
+static inline void set_blended_slope(double *const *weights, size_t row, const double *x, int step,
+                                     double b, double share)
+{
+    const int two_steps = 2 * step;
+    const double near = b * (1.0 - share) / (x[step] - x[0]);
+    const double far = b * share / (x[two_steps] - x[step]);
+    weights[OWN_NODE][row] = -near;
+    weights[OWN_NODE + step][row] = near - far;
+    weights[OWN_NODE + two_steps][row] = far;
+}
+
+/* b U' across the side for a U that is linear there, where `m` is the diffusion at the next node.
+ *
+ * The slope s1 of the last interval serves, unless the drift points outwards and outweighs
+ * diffusion. For intervals h1 and h2 from the side, the next row's central differences hold
+ *
+ *     b s1 - (|b| h2 - 2 m) sign(b) (s1 - s2) / (h1 + h2),
+ *
+ * so past a cell Peclet number of 2 the two rows would drive s1 away from s2. Giving this row the
+ * same term stops that, and is still exact for a linear U. */
+static inline void set_linear_slope(double *const *weights, size_t row, const double *x, int step,
+                                    double b, double m)
+{
+    const int two_steps = 2 * step;
+    const double excess = -b * (x[two_steps] - x[step]) - 2.0 * m;
+    if (excess > 0.0 && b != 0.0) {
+        set_blended_slope(weights, row, x, step, b, excess / (-b * (x[two_steps] - x[0])));
+    } else {
+        set_two_point_slope(weights, row, x, step, b);
+    }
 }
 
 /* m U'' + b U' of the parabola through the node at `x` and its two neighbours. */

@@ -51,7 +51,7 @@ static inline void add_corner(const cell_method *method, const double *side, siz
     const int own = method->edges + corner;
     double slope[RF_MAX_AXES] = {0.0}; /* of U on each axis, per unit of (middle - corner) */
 
-    for (int a = 0; a < method->axes; a++) {
+    for (int a = 0; a < RF_MAX_AXES; a++) {
         slope[a] = (corner_bit(corner, a) ? -2.0 : 2.0) / side[a];
     }
     for (int a = 0; a < method->axes; a++) {
