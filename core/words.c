@@ -36,9 +36,18 @@ bool rf_is_name(const char *text)
     return length > 0 && length <= RF_MAX_NAME && text[length] == '\0';
 }
 
+/* Folds the letter case, and the digits that look like letters. */
+static int look_of(char letter)
+{
+    if (letter == '0' || letter == '1') {
+        return letter == '0' ? 'o' : 'l';
+    }
+    return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
+}
+
 static bool same_letter(char a, char b)
 {
-    return a == b || ((a ^ b) == 'a' - 'A' && (a | b) >= 'a' && (a | b) <= 'z');
+    return look_of(a) == look_of(b);
 }
 
 static size_t smaller(size_t a, size_t b)
@@ -46,7 +55,7 @@ static size_t smaller(size_t a, size_t b)
     return a < b ? a : b;
 }
 
-/* Insertions, deletions, replacements and swaps of neighbours, whatever the letter case. */
+/* Insertions, deletions, replacements and swaps of neighbours. */
 static size_t edit_distance(const char *a, size_t a_length, const char *b, size_t b_length)
 {
     size_t rows[3][RF_MAX_NAME + 1] = {{0}};

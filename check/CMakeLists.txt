@@ -1,0 +1,13 @@
+# Sample parameters, which "rhoflux new" uses too.
+add_library(rhoflux_sample STATIC sample.c)
+target_include_directories(rhoflux_sample INTERFACE .)
+target_link_libraries(rhoflux_sample PRIVATE rhoflux_headers rhoflux_warnings m)
+
+# The program behind "rhoflux check".
+file(GLOB sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *.c)
+list(REMOVE_ITEM sources sample.c)
+add_executable(rhoflux_check ${sources})
+target_link_libraries(rhoflux_check PRIVATE rhoflux_sample rhoflux_internal rhoflux_warnings)
+set_target_properties(rhoflux_check PROPERTIES
+  OUTPUT_NAME rhoflux-check RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib/rhoflux")
+install(TARGETS rhoflux_check RUNTIME DESTINATION lib/rhoflux)

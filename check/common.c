@@ -1,0 +1,118 @@
+/* The checks for every kind of plugin. */
+#include "check.h"
+
+#include <pthread.h>
+#include <stdio.h>
+
+static bool is_one_line(const char *text)
+{
+    return text[0] != '\0' && strchr(text, '\n') == NULL;
+}
+
+/* The loader has checked all that the host relies on. This adds what users rely on. */
+rf_status check_descriptor(const check_subject *subject, check_finding *finding)
+{
+    const rf_plugin *plugin = subject->plugin;
+    const char *slash = strrchr(subject->path, '/');
+    const char *file = slash != NULL ? slash + 1 : subject->path;
+    char wanted[128];
+    snprintf(wanted, sizeof wanted, "%s.so", plugin->name);
+    if (strcmp(file, wanted) != 0) {
+        return check_record(finding, "a file named after the plugin, since that is how it is found",
+                            "`.name` and the name in rhoflux_add_plugin differ",
+                            "the plugin \"%s\" in %s", plugin->name, file);
+    }
+    if (!is_one_line(plugin->summary)) {
+        return check_record(finding, "a summary of one line",
+                            "`.summary` is missing from RF_PLUGIN", "none, or several lines");
+    }
+    const bool is_scheme = plugin->kind == RF_DIFFUSION || plugin->kind == RF_CONVECTION ||
+                           plugin->kind == RF_TIMESTEP;
+    if (is_scheme && plugin->order == 0) {
+        return check_record(finding, "a scheme's order of convergence",
+                            "`.order` is missing from RF_PLUGIN", "order 0");
+    }
+    for (size_t k = 0; k < plugin->parameter_count; k++) {
+        if (!is_one_line(plugin->parameters[k].help)) {
+            return check_record(finding, "one line of help for each parameter",
+                                "`.help` is missing from RF_PARAMETER",
+                                "none, or several lines, for \"%s\"", plugin->parameters[k].name);
+        }
+    }
+    return RF_OK;
+}
+
+typedef struct worker {
+    check_trial trial;
+    uint64_t seed;
+    int repeats;
+    uint64_t alone; /* the digest of its job when nothing else runs */
+    bool differs;
+    rf_status status;
+} worker;
+
+static void *repeat_job(void *data)
+{
+    worker *work = data;
+    check_trial *trial = &work->trial;
+    for (int k = 0; k < work->repeats && work->status == RF_OK && !work->differs; k++) {
+        trial->seed = trial->digest = work->seed;
+        work->status = check_run(trial, check_suite_of(trial->subject->plugin->kind)->job);
+        work->differs = trial->digest != work->alone;
+    }
+    return NULL;
+}
+
+/* Runs two different jobs once each, and keeps their results. */
+static rf_status start_workers(check_trial *trial, int repeats, worker *workers)
+{
+    for (size_t k = 0; k < 2; k++) {
+        worker *work = &workers[k];
+        *work = (worker){
+            .trial = {.subject = trial->subject, .axes = trial->axes}, .seed = k + 1, .repeats = 1};
+        repeat_job(work);
+        trial->finding = work->trial.finding;
+        RF_TRY(work->status);
+        work->alone = work->trial.digest;
+        work->differs = false;
+        work->repeats = repeats;
+    }
+    return RF_OK;
+}
+
+static rf_status compare_workers(check_trial *trial, const worker *workers, const char *cause)
+{
+    for (size_t k = 0; k < 2; k++) {
+        if (workers[k].status != RF_OK || workers[k].differs) {
+            return check_fail(
+                trial, "the same result from the same input, to the last bit", cause, "%s",
+                workers[k].status != RF_OK ? workers[k].trial.finding.seen : "another result");
+        }
+    }
+    return RF_OK;
+}
+
+rf_status check_same_twice(check_trial *trial)
+{
+    worker *workers = check_allocate(trial, 2, worker);
+    RF_TRY(start_workers(trial, 1, workers));
+    repeat_job(&workers[0]);
+    return compare_workers(trial, workers,
+                           "a static or global variable, memory that was never set, or rand()");
+}
+
+rf_status check_two_threads(check_trial *trial)
+{
+    worker *workers = check_allocate(trial, 2, worker);
+    RF_TRY(start_workers(trial, trial->axes == 1 ? 24 : 4, workers));
+    pthread_t other;
+    if (pthread_create(&other, NULL, repeat_job, &workers[1]) != 0) {
+        return check_fail(trial, "a second thread", "the machine, not the plugin",
+                          "none to be had");
+    }
+    repeat_job(&workers[0]);
+    pthread_join(other, NULL);
+    return compare_workers(trial, workers,
+                           "a static or global variable that instances share; keep such state in "
+                           "`self`, or in memory from rf_allocate");
+}

@@ -1,0 +1,162 @@
+/* Checks of a diffusion scheme. */
+#include "rig.h"
+
+#include <math.h>
+
+/* Whether the face after `node` on `axis` belongs to an interior volume. */
+static bool face_counts(const check_rig *rig, int axis, size_t node)
+{
+    const rf_mesh *mesh = &rig->mesh;
+    return rf_mesh_index(mesh, axis, node) + 1 < mesh->count[axis] &&
+           (check_rig_depth(rig, node) > 0 || check_rig_depth(rig, node + mesh->stride[axis]) > 0);
+}
+
+/* Compares the flux for each unit of area with (M grad U) . n. On price axes M varies, so the two
+ * agree only to first order, and the mesh is finer. */
+static rf_status compare_fluxes(check_trial *trial, check_shape shape, check_spacing spacing,
+                                double correlation, check_misfit *misfit)
+{
+    const bool price_axes = check_claims(trial, RF_NEEDS_PRICE_AXES);
+    check_rig rig = {.intervals = price_axes ? 20 : 5,
+                     .spacing = spacing,
+                     .price_axes = price_axes,
+                     .diffusivity = 1,
+                     .correlation = correlation,
+                     .shape = shape};
+    RF_TRY(check_rig_mesh(trial, &rig));
+    const rf_mesh *mesh = &rig.mesh;
+    const double *values = check_rig_values(trial, &rig, 0);
+    double *fluxes = check_allocate(trial, mesh->total, double);
+    *misfit = (check_misfit){0};
+    for (int axis = 0; axis < mesh->axes; axis++) {
+        RF_TRY(rf_scheme_fluxes(trial->host, mesh, &rig.parts[RF_MODEL], &trial->instance, axis,
+                                values, fluxes));
+        for (size_t node = 0; node < mesh->total; node++) {
+            if (!face_counts(&rig, axis, node)) {
+                continue;
+            }
+            const size_t i = rf_mesh_index(mesh, axis, node);
+            double x[RF_MAX_AXES];
+            check_rig_point(&rig, node, x);
+            x[axis] = mesh->face[axis][i];
+            const rf_local_value u = check_rig_solution(&rig, x, 0);
+            double exact = 0;
+            for (int j = 0; j < mesh->axes; j++) {
+                exact += check_rig_tensor(&rig, axis, j, x) * u.gradient[j];
+            }
+            const double area = check_rig_volume(&rig, node) / mesh->width[axis][i];
+            check_compare(misfit, fluxes[node] / area, exact);
+        }
+    }
+    return isfinite(misfit->error) ? RF_OK
+                                   : rf_fail(trial->host, RF_NUMERICAL, "a flux is not finite");
+}
+
+static bool fits(const check_trial *trial, const check_misfit *misfit)
+{
+    return check_fits(misfit, check_claims(trial, RF_NEEDS_PRICE_AXES) ? 0.05 : 1e-9);
+}
+
+static rf_status wrong_flux(check_trial *trial, const check_misfit *misfit, const char *cause)
+{
+    return check_fail(trial, "the flux area * (M grad U) . n, for a linear U", cause,
+                      "%.6g for each unit of area, where %.6g is right", misfit->seen,
+                      misfit->expected);
+}
+
+static rf_status constant_field(check_trial *trial)
+{
+    check_misfit misfit;
+    RF_TRY(compare_fluxes(trial, CHECK_CONSTANT, CHECK_ROUGH, 0.5, &misfit));
+    if (check_fits(&misfit, 1e-9)) {
+        return RF_OK;
+    }
+    return check_fail(
+        trial, "no flux where U is constant",
+        "the weights of a face do not add up to 0: one has a flipped sign, or is missing",
+        "a flux of %.6g for each unit of area", misfit.seen);
+}
+
+static rf_status linear_field(check_trial *trial)
+{
+    check_misfit misfit;
+    RF_TRY(compare_fluxes(trial, CHECK_LINEAR, CHECK_UNIFORM, 0, &misfit));
+    if (!fits(trial, &misfit)) {
+        return wrong_flux(trial, &misfit,
+                          check_is_flipped(&misfit)
+                              ? "a flipped sign: the high node's weight is the positive one"
+                              : "a wrong factor: the area, the distance, or the entry of M");
+    }
+    RF_TRY(compare_fluxes(trial, CHECK_LINEAR, CHECK_ROUGH, 0, &misfit));
+    return fits(trial, &misfit)
+               ? RF_OK
+               : wrong_flux(trial, &misfit,
+                            "a formula that is right only on uniform grids: use each face's own "
+                            "distance and area, not a width or one spacing for all");
+}
+
+static rf_status full_tensor(check_trial *trial)
+{
+    check_misfit misfit;
+    RF_TRY(compare_fluxes(trial, CHECK_LINEAR, CHECK_ROUGH, 0, &misfit));
+    if (!fits(trial, &misfit)) {
+        return check_note(trial, "not tried, since linear fields fail without cross terms");
+    }
+    static const double correlations[] = {0.6, -0.4};
+    for (size_t k = 0; k < 2 * CHECK_COUNT(correlations); k++) {
+        const check_spacing spacing = k < CHECK_COUNT(correlations) ? CHECK_UNIFORM : CHECK_ROUGH;
+        RF_TRY(compare_fluxes(trial, CHECK_LINEAR, spacing, correlations[k % 2], &misfit));
+        if (fits(trial, &misfit)) {
+            continue;
+        }
+        if (check_claims(trial, RF_DROPS_CROSS_TERMS)) {
+            return check_note(trial, "it drops the cross terms, as it declares, so it is "
+                                     "inconsistent where assets are correlated");
+        }
+        return wrong_flux(
+            trial, &misfit,
+            spacing == CHECK_UNIFORM
+                ? "the cross terms M_ij dU/dx_j have a flipped sign or a wrong factor, "
+                  "or are missing; if that is meant, declare RF_DROPS_CROSS_TERMS"
+                : "cross terms that are right only on uniform grids");
+    }
+    return RF_OK;
+}
+
+static check_rig rig_of(const check_trial *trial, check_spacing spacing, double correlation)
+{
+    return (check_rig){.spacing = spacing,
+                       .price_axes = true,
+                       .diffusivity = 1,
+                       .flow = 1,
+                       .correlation = check_claims(trial, RF_DROPS_CROSS_TERMS) ? 0 : correlation};
+}
+
+static rf_status uniform_order(check_trial *trial)
+{
+    return check_space_order(trial, rig_of(trial, CHECK_UNIFORM, 0.5));
+}
+
+static rf_status stretched_order(check_trial *trial)
+{
+    return check_space_order(trial, rig_of(trial, CHECK_STRETCHED, 0.5));
+}
+
+static rf_status stability(check_trial *trial)
+{
+    return check_space_stability(trial, rig_of(trial, CHECK_STRETCHED, 0.8),
+                                 "a flipped sign, or cross terms that outweigh the normal ones");
+}
+
+static const check checks[] = {
+    {"constant fields", constant_field},
+    {"linear fields", linear_field},
+    {"a full tensor", full_tensor},
+    {"conservation", check_conservation},
+    {"order on uniform grids", uniform_order},
+    {"order on stretched grids", stretched_order},
+    {"stability on a stiff problem", stability},
+    {"vanishing and singular diffusion", check_vanishing_diffusion},
+};
+
+const check_suite check_diffusion = {checks, CHECK_COUNT(checks), check_space_job};

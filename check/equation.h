@@ -1,0 +1,28 @@
+/* A model's equation at single points, for the checks of models and formulas. */
+#ifndef CHECK_EQUATION_H
+#define CHECK_EQUATION_H
+
+#include "check.h"
+
+typedef struct check_coefficients {
+    double m[RF_MAX_AXES][RF_MAX_AXES];
+    double b[RF_MAX_AXES];
+    double c;
+} check_coefficients;
+
+rf_model_shape check_shape_of(const rf_instance *model);
+
+/* The point at which the assets have these prices at `time`. */
+void check_locate(const rf_instance *model, const double *prices, double time, double *x);
+
+rf_status check_coefficients_at(check_trial *trial, const rf_instance *model, const double *x,
+                                double time, check_coefficients *out);
+
+typedef rf_status check_field(void *data, const double *x, double time, double *value);
+
+/* U_t + M : grad grad U + b . grad U by central differences, and the sum of its terms' sizes. */
+rf_status check_expected_change(check_trial *trial, const rf_instance *model, check_field *field,
+                                void *data, const double *x, double time, double *change,
+                                double *scale);
+
+#endif

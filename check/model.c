@@ -1,0 +1,363 @@
+/* Checks of a model, around spots near 100 and over one year. */
+#include "equation.h"
+
+#include <math.h>
+
+static const double spots[RF_MAX_AXES] = {100, 95, 105};
+
+static const rf_model *operations_of(const check_trial *trial)
+{
+    return RF_OPERATIONS_OF(rf_model, &trial->instance);
+}
+
+static rf_status shape(check_trial *trial)
+{
+    const rf_model_shape got = check_shape_of(&trial->instance);
+    if (got.assets < 1 || got.assets > got.axes || got.axes > RF_MAX_AXES) {
+        return check_fail(trial, "1 <= assets <= axes <= 3", "`describe` leaves one of them unset",
+                          "%d assets on %d axes", got.assets, got.axes);
+    }
+    if (got.axes > got.assets && operations_of(trial)->locate == NULL) {
+        return check_fail(trial, "`locate`, to give today's value of each axis that is no price",
+                          "it is missing from RF_OPERATIONS",
+                          "%d assets on %d axes, and no `locate`", got.assets, got.axes);
+    }
+    for (int axis = 0; axis < got.axes; axis++) {
+        if (got.names[axis] == NULL) {
+            return check_fail(trial, "a name for each axis", "`describe` leaves `names` unset",
+                              "none for axis %d", axis + 1);
+        }
+    }
+    return RF_OK;
+}
+
+static rf_status spread_of(check_trial *trial, int axis, double deviations, rf_spread *spread)
+{
+    double start[RF_MAX_AXES];
+    check_locate(&trial->instance, spots, 0, start);
+    const rf_spread_request request = {sizeof request, axis, start, 1, deviations};
+    *spread = (rf_spread){.size = sizeof *spread};
+    RF_TRY(rf_blame(trial->host, &trial->instance,
+                    operations_of(trial)->spread(trial->instance.self, &request, spread)));
+    const double lowest = check_shape_of(&trial->instance).lowest[axis];
+    if (!(spread->low >= lowest && spread->low <= start[axis] && start[axis] <= spread->high &&
+          spread->low < spread->high && isfinite(spread->high - spread->low))) {
+        return check_fail(trial, "a finite range that holds today's value, and not below `lowest`",
+                          "a flipped sign, or a bound that was not set",
+                          "%g to %g around %g, on axis %d", spread->low, spread->high, start[axis],
+                          axis + 1);
+    }
+    if (!(spread->width > 0) || (spread->power == 0 && !(spread->low + spread->shift > 0))) {
+        return check_fail(trial,
+                          "a positive width, in a coordinate that exists over the whole range",
+                          "`width` is unset; or `power` is 0, a logarithm, where 1 is meant",
+                          "width %g and power %g, from %g", spread->width, spread->power,
+                          spread->low + spread->shift);
+    }
+    return RF_OK;
+}
+
+static rf_status spreads(check_trial *trial)
+{
+    RF_TRY(shape(trial));
+    double start[RF_MAX_AXES];
+    check_coefficients at;
+    check_locate(&trial->instance, spots, 0, start);
+    RF_TRY(check_coefficients_at(trial, &trial->instance, start, 0.5, &at));
+    for (int axis = 0; axis < check_shape_of(&trial->instance).assets; axis++) {
+        rf_spread spread;
+        RF_TRY(spread_of(trial, axis, 5, &spread));
+        const double deviation = sqrt(2 * at.m[axis][axis]);
+        if (!spread.hard_high && spread.high - start[axis] < 2 * deviation) {
+            return check_fail(trial, "about the 5 standard deviations that were asked for",
+                              "it leaves out `deviations`, or takes a variance for a deviation",
+                              "%.3g of them above the spot, on axis %d",
+                              (spread.high - start[axis]) / deviation, axis + 1);
+        }
+    }
+    return RF_OK;
+}
+
+/* A few random points on each axis, and a different number of them. */
+static rf_status random_lattice(check_trial *trial, rf_lattice *at)
+{
+    RF_TRY(shape(trial));
+    static const double origin = 0;
+    *at =
+        (rf_lattice){check_shape_of(&trial->instance).axes, {1, 1, 1}, {&origin, &origin, &origin}};
+    for (int axis = 0; axis < at->axes; axis++) {
+        rf_spread spread;
+        RF_TRY(spread_of(trial, axis, 3, &spread));
+        const size_t count = RF_MIN_NODES + (size_t)axis;
+        double *x = check_allocate(trial, count, double);
+        for (size_t i = 0; i < count; i++) {
+            const double share = ((double)i + check_random(trial, 0.2, 0.8)) / (double)count;
+            x[i] = i == 0 ? spread.low : spread.low + share * (spread.high - spread.low);
+        }
+        at->count[axis] = count;
+        at->x[axis] = x;
+    }
+    return RF_OK;
+}
+
+static rf_status coefficients_of(check_trial *trial, const rf_lattice *at, size_t k, double time,
+                                 check_coefficients *out)
+{
+    const double x[RF_MAX_AXES] = {at->x[0][k % at->count[0]],
+                                   at->x[1][k / at->count[0] % at->count[1]],
+                                   at->x[2][k / at->count[0] / at->count[1]]};
+    return check_coefficients_at(trial, &trial->instance, x, time, out);
+}
+
+/* Compares a whole lattice with its points: of M_ij, of b_i if j < 0, or of c if i < 0 too. */
+static rf_status compare_term(check_trial *trial, const rf_lattice *at, int i, int j)
+{
+    const rf_model *model = operations_of(trial);
+    void *self = trial->instance.self;
+    const char *name = i < 0 ? "discount" : j < 0 ? "drift" : "diffusion";
+    const size_t total = rf_lattice_total(at);
+    double *out = check_output(trial, total);
+    RF_TRY(rf_blame(trial->host, &trial->instance,
+                    i < 0   ? model->discount(self, at, 0.3, out)
+                    : j < 0 ? model->drift(self, i, at, 0.3, out)
+                            : model->diffusion(self, i, j, at, 0.3, out)));
+    RF_TRY(check_filled(trial, name, total, out));
+    check_digest(trial, total, out);
+    for (size_t k = 0; k < total; k += 1 + total / 16) {
+        check_coefficients one;
+        RF_TRY(coefficients_of(trial, at, k, 0.3, &one));
+        const double alone = i < 0 ? one.c : j < 0 ? one.b[i] : one.m[i][j];
+        if (fabs(alone - out[k]) > 1e-10 * fabs(alone)) {
+            return check_fail(trial, "the same value for a point alone as in a lattice",
+                              "a wrong index: axis 0 runs fastest",
+                              "%s: %.12g alone, and %.12g in the lattice", name, alone, out[k]);
+        }
+    }
+    return RF_OK;
+}
+
+static rf_status lattices(check_trial *trial)
+{
+    rf_lattice at;
+    RF_TRY(random_lattice(trial, &at));
+    RF_TRY(compare_term(trial, &at, -1, -1));
+    for (int i = 0; i < at.axes; i++) {
+        RF_TRY(compare_term(trial, &at, i, -1));
+        for (int j = i; j < at.axes; j++) {
+            RF_TRY(compare_term(trial, &at, i, j));
+        }
+    }
+    return RF_OK;
+}
+
+/* Whether no principal minor is negative, beyond rounding. */
+static bool is_semidefinite(const check_coefficients *at)
+{
+    const double(*m)[RF_MAX_AXES] = at->m;
+    double determinant = 0;
+    for (int i = 0; i < RF_MAX_AXES; i++) {
+        const int j = (i + 1) % RF_MAX_AXES;
+        const int k = (i + 2) % RF_MAX_AXES;
+        if (m[i][i] < 0 || m[i][j] * m[i][j] > (1 + 1e-9) * m[i][i] * m[j][j]) {
+            return false;
+        }
+        determinant += m[0][i] * (m[1][j] * m[2][k] - m[1][k] * m[2][j]);
+    }
+    return determinant >= -1e-9 * m[0][0] * m[1][1] * m[2][2];
+}
+
+static rf_status semidefinite(check_trial *trial)
+{
+    rf_lattice at;
+    RF_TRY(random_lattice(trial, &at));
+    for (size_t k = 0; k < rf_lattice_total(&at); k++) {
+        check_coefficients one;
+        RF_TRY(coefficients_of(trial, &at, k, check_random(trial, 0, 1), &one));
+        if (!is_semidefinite(&one)) {
+            return check_fail(
+                trial, "a positive semidefinite M",
+                "a flipped sign; or M_ij is the whole mixed coefficient, not half of it",
+                "M_11 = %.4g, M_12 = %.4g and M_22 = %.4g", one.m[0][0], one.m[0][1], one.m[1][1]);
+        }
+    }
+    return RF_OK;
+}
+
+static bool are_same(const check_coefficients *a, const check_coefficients *b)
+{
+    bool same = a->c == b->c;
+    for (int i = 0; i < RF_MAX_AXES; i++) {
+        same = same && a->b[i] == b->b[i];
+        for (int j = 0; j < RF_MAX_AXES; j++) {
+            same = same && a->m[i][j] == b->m[i][j];
+        }
+    }
+    return same;
+}
+
+static rf_status changes(check_trial *trial)
+{
+    const rf_model *model = operations_of(trial);
+    rf_lattice at;
+    RF_TRY(random_lattice(trial, &at));
+    for (double time = 0; time < 1;) { /* NOLINT(cert-flp30-c): it goes from change to change */
+        const double next =
+            model->next_change != NULL ? model->next_change(trial->instance.self, time) : INFINITY;
+        if (!(next > time)) {
+            return check_fail(trial, "a later time from `next_change`, or INFINITY",
+                              "a comparison with >= where > is meant", "%g after %g", next, time);
+        }
+        const double end = fmin(next, 1);
+        check_coefficients early;
+        check_coefficients late;
+        RF_TRY(coefficients_of(trial, &at, rf_lattice_total(&at) - 1, time + 0.01 * (end - time),
+                               &early));
+        RF_TRY(coefficients_of(trial, &at, rf_lattice_total(&at) - 1, end - 0.01 * (end - time),
+                               &late));
+        if (!are_same(&early, &late) && !check_claims(trial, RF_VARIES_IN_TIME)) {
+            return check_fail(trial, "coefficients that change only at the times of `next_change`",
+                              "RF_VARIES_IN_TIME is missing from its traits, so the core would "
+                              "keep a stale operator",
+                              "they change between %g and %g", time, end);
+        }
+        time = end;
+    }
+    return RF_OK;
+}
+
+static rf_status shifts(check_trial *trial)
+{
+    const rf_model *model = operations_of(trial);
+    if (model->shift == NULL) {
+        return check_note(trial, "it has no `shift`, so there is no vega, rho or cega");
+    }
+    rf_lattice at;
+    RF_TRY(random_lattice(trial, &at));
+    check_coefficients states[3];
+    RF_TRY(coefficients_of(trial, &at, rf_lattice_total(&at) - 1, 0.3, &states[0]));
+    for (rf_shift_kind kind = RF_SHIFT_RATE;
+         kind <= (at.axes > 1 ? RF_SHIFT_CORRELATION : RF_SHIFT_VOLATILITY); kind++) {
+        for (int k = 1; k <= 2; k++) {
+            const rf_shift shift = {sizeof shift, kind, 0, 1, k == 1 ? 0.01 : 0};
+            model->shift(trial->instance.self, &shift);
+            RF_TRY(coefficients_of(trial, &at, rf_lattice_total(&at) - 1, 0.3, &states[k]));
+        }
+        if (!are_same(&states[0], &states[2])) {
+            return check_fail(trial, "that a shift of 0 undoes an earlier one",
+                              "shifts add up; each is from the value that the user gave",
+                              "other coefficients than at first, after shift kind %d", (int)kind);
+        }
+    }
+    return RF_OK;
+}
+
+static rf_status nonlocal(check_trial *trial)
+{
+    const rf_model *model = operations_of(trial);
+    if (model->add_nonlocal == NULL || check_claims(trial, RF_NO_NONLOCAL)) {
+        return RF_OK;
+    }
+    rf_lattice at;
+    rf_mesh mesh;
+    void *work = NULL;
+    RF_TRY(random_lattice(trial, &at));
+    RF_TRY(rf_mesh_create(trial->host, &at, &mesh));
+    const rf_nonlocal_request request = {
+        .size = sizeof request, .host = trial->host, .mesh = &mesh};
+    RF_TRY(rf_blame(trial->host, &trial->instance,
+                    model->start_nonlocal(trial->instance.self, &request, &work)));
+    double *values = check_allocate(trial, mesh.total, double);
+    double *sum = check_allocate(trial, mesh.total, double);
+    for (size_t node = 0; node < mesh.total; node++) {
+        values[node] = check_random(trial, -1, 1);
+    }
+    for (int pass = 0; pass < 2; pass++) {
+        RF_TRY(rf_blame(trial->host, &trial->instance,
+                        model->add_nonlocal(trial->instance.self, work, 0.3, values, sum)));
+        for (size_t node = 0; node < mesh.total; node++) {
+            values[node] = -values[node];
+        }
+    }
+    for (size_t node = 0; node < mesh.total; node++) {
+        if (!(fabs(sum[node]) < 1e-9)) {
+            return check_fail(trial, "that the terms for U and -U add up to 0",
+                              "it sets `out` in place of adding to it, or is not linear", "%g",
+                              sum[node]);
+        }
+    }
+    return RF_OK;
+}
+
+typedef struct price_of {
+    const rf_instance *model;
+    int asset;
+    int power;
+} price_of;
+
+static rf_status price_at(void *data, const double *x, double time, double *value)
+{
+    const price_of *wanted = data;
+    const rf_model *model = RF_OPERATIONS_OF(rf_model, wanted->model);
+    double prices[RF_MAX_AXES] = {x[0], x[1], x[2]};
+    const rf_points point = {1, check_shape_of(wanted->model).axes, {x, x + 1, x + 2}};
+    model->prices(wanted->model->self, &point, time,
+                  (double *const[]){prices, prices + 1, prices + 2});
+    *value = pow(prices[wanted->asset], wanted->power);
+    return RF_OK;
+}
+
+/* In any variables, S and S^2 must be expected to change as they did in the first. */
+static rf_status variables(check_trial *trial)
+{
+    rf_instance *instance = &trial->instance;
+    if (operations_of(trial)->change_variables == NULL) {
+        return RF_OK;
+    }
+    RF_TRY(shape(trial));
+    double x[RF_MAX_AXES];
+    check_coefficients before;
+    check_locate(instance, spots, 0.3, x);
+    RF_TRY(check_coefficients_at(trial, instance, x, 0.3, &before));
+    const rf_variables_request request = {.size = sizeof request, .spot = spots, .maturity = 1};
+    RF_TRY(rf_blame(
+        trial->host, instance,
+        operations_of(trial)->change_variables(instance->self, &request, &instance->claims)));
+    check_locate(instance, spots, 0.3, x);
+    for (int k = 0; k < 2 * check_shape_of(instance).assets; k++) {
+        price_of wanted = {instance, k / 2, 1 + k % 2};
+        const double spot = spots[wanted.asset];
+        const double drift = before.b[wanted.asset];
+        const double expected =
+            wanted.power == 1 ? drift : 2 * (spot * drift + before.m[k / 2][k / 2]);
+        double value = 0;
+        double change = 0;
+        double scale = 0;
+        RF_TRY(price_at(&wanted, x, 0.3, &value));
+        RF_TRY(check_expected_change(trial, instance, price_at, &wanted, x, 0.3, &change, &scale));
+        if (!(fabs(value / pow(spot, wanted.power) - 1) < 1e-9)) {
+            return check_fail(trial, "that `prices` undoes `locate`", "they use different maps",
+                              "%.9g for a spot of %g", pow(value, 1.0 / wanted.power), spot);
+        }
+        if (!(fabs(change - expected) <= 1e-3 * scale + 1e-6 * value)) {
+            return check_fail(trial,
+                              "the same drift and variance of each asset as before the change",
+                              "a term of Ito's formula is missing from the new coefficients",
+                              "S%d^%d changes at %.6g a year, not %.6g", wanted.asset + 1,
+                              wanted.power, change, expected);
+        }
+    }
+    return RF_OK;
+}
+
+static const check checks[] = {
+    {"axes and assets", shape},
+    {"the spread of each asset", spreads},
+    {"finite coefficients on lattices", lattices},
+    {"a semidefinite M", semidefinite},
+    {"changes in time", changes},
+    {"shifts", shifts},
+    {"any nonlocal term", nonlocal},
+    {"any change of variables", variables},
+};
+
+const check_suite check_model = {checks, CHECK_COUNT(checks), lattices};

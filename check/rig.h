@@ -1,0 +1,101 @@
+/* A test rig for schemes: an equation with known solutions, on a small mesh, with the plugin under
+ * test among shipped partners. With s(x) = x on price axes and 1 otherwise,
+ *
+ *     U_tau = (1 + ramp tau) div(M grad U) + div(f U) + jump U + source,
+ *     M_ij = diffusivity * a_ij s(x_i) s(x_j),   f_i = flow * v_i s(x_i),
+ *
+ * for a fixed tensor a, whose off-diagonal entries scale with `correlation`, and a fixed v of mixed
+ * signs. The term jump U is posed as a nonlocal one. */
+#ifndef CHECK_RIG_H
+#define CHECK_RIG_H
+
+#include "check.h"
+
+typedef enum check_spacing { CHECK_UNIFORM, CHECK_STRETCHED, CHECK_ROUGH } check_spacing;
+
+/* The solution U that the rig knows. It gives the values on the sides. */
+typedef enum check_shape {
+    CHECK_ZERO,
+    CHECK_CONSTANT,
+    CHECK_LINEAR,
+    CHECK_WAVE,     /* smooth, with no derivative that vanishes */
+    CHECK_QUADRATIC /* times a smooth function of tau, and kept a solution by the source */
+} check_shape;
+
+typedef struct check_rig {
+    size_t intervals; /* on axis 0; each later axis has one more, to tell the axes apart */
+    int refinements;  /* halvings of those */
+    check_spacing spacing;
+    bool from_zero; /* the axes span [0, 1] in place of [1, 2] */
+    bool price_axes;
+    double diffusivity;
+    double correlation;
+    double flow;
+    double ramp;
+    double jump;
+    check_shape shape;
+    bool has_obstacle; /* U may not fall below CHECK_OBSTACLE */
+    bool open[2];      /* the low or high sides take the plugin under test, not values */
+
+    /* check_rig_build fills in the rest. Time runs from 1 back to 0. */
+    rf_mesh mesh;
+    rf_instance *parts; /* one of each kind; they last as long as the march */
+    rf_function side_values;
+    double *obstacle;
+    rf_march *march;
+    rf_system *system;
+} check_rig;
+
+#define CHECK_OBSTACLE 0.25
+
+/* The rig must not move after this. */
+rf_status check_rig_build(check_trial *trial, check_rig *rig);
+
+/* Only the mesh and the model, which is enough for rf_scheme_fluxes. */
+rf_status check_rig_mesh(check_trial *trial, check_rig *rig);
+
+double check_rig_tensor(const check_rig *rig, int i, int j, const double *x); /* at tau = 0 */
+double check_rig_velocity(const check_rig *rig, int i, const double *x);
+rf_local_value check_rig_solution(const check_rig *rig, const double *x, double tau);
+
+/* The right-hand side of the equation for the known U, without the source. */
+double check_rig_rate(const check_rig *rig, const double *x, double tau);
+
+void check_rig_point(const check_rig *rig, size_t node, double x[RF_MAX_AXES]);
+double check_rig_volume(const check_rig *rig, size_t node);
+
+/* How many nodes lie between this one and the outside: 0 on a side. */
+size_t check_rig_depth(const check_rig *rig, size_t node);
+
+/* Node arrays: the known U; noise that is zero at depths below `depth`; and A times an array. */
+double *check_rig_values(check_trial *trial, const check_rig *rig, double tau);
+double *check_rig_noise(check_trial *trial, const check_rig *rig, size_t depth);
+double *check_rig_apply(check_trial *trial, const check_rig *rig, const double *values);
+
+/* The root mean square, by volume, of a - b, or of a alone if b is null. */
+double check_rig_distance(const check_rig *rig, const double *a, const double *b);
+
+/* What the suites for diffusion, convection and boundaries share. */
+
+/* `rig` gives the coefficients and the spacing. */
+rf_status check_space_order(check_trial *trial, check_rig rig);
+rf_status check_space_stability(check_trial *trial, check_rig rig, const char *cause);
+rf_status check_conservation(check_trial *trial);
+rf_status check_vanishing_diffusion(check_trial *trial);
+rf_status check_digest_operator(check_trial *trial, check_rig *rig);
+rf_status check_space_job(check_trial *trial);
+
+/* How results compare with what they should be. */
+typedef struct check_misfit {
+    double error;   /* the largest |seen - expected| */
+    double flipped; /* the largest |seen + expected| */
+    double scale;   /* the largest |expected| */
+    double seen;    /* at the largest error */
+    double expected;
+} check_misfit;
+
+void check_compare(check_misfit *misfit, double seen, double expected);
+bool check_fits(const check_misfit *misfit, double tolerance);
+bool check_is_flipped(const check_misfit *misfit);
+
+#endif

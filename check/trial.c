@@ -1,0 +1,225 @@
+/* Running one check, and what every check uses. */
+#include "check.h"
+#include "sample.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+const check_suite *check_suite_of(rf_kind kind)
+{
+    static const check_suite *const suites[RF_KIND_COUNT] = {
+        &check_model,      &check_payoff,   &check_formula,  &check_grid,  &check_diffusion,
+        &check_convection, &check_boundary, &check_timestep, &check_solver};
+    return suites[kind];
+}
+
+/* The function that check_sample spells in Lua. */
+static rf_status tenth(void *data, const rf_points *points, const double *time, size_t results,
+                       double *const *out, rf_error *error)
+{
+    (void)data;
+    (void)time;
+    (void)error;
+    for (size_t r = 0; r < results; r++) {
+        for (size_t k = 0; k < points->count; k++) {
+            out[r][k] = points->x[0][k] / 10;
+        }
+    }
+    return RF_OK;
+}
+
+rf_spec *check_parameters(const rf_plugin *plugin, const rf_spec *given, int count)
+{
+    rf_spec *table = given != NULL ? rf_spec_copy(given) : rf_spec_table();
+    for (size_t k = 0; k < plugin->parameter_count; k++) {
+        const rf_parameter *parameter = &plugin->parameters[k];
+        char text[CHECK_SAMPLE_SIZE];
+        /* An optional one may be the alternative to one that the user chose. */
+        if (rf_spec_get(given, parameter->name) != NULL || !check_sample(parameter, count, text) ||
+            (given != NULL && parameter->type == RF_CHOICE &&
+             (parameter->flags & RF_REQUIRED) == 0)) {
+            continue;
+        }
+        rf_spec *value = NULL;
+        if (strncmp(text, "function", strlen("function")) == 0) {
+            value = rf_spec_function((rf_function){.evaluate = tenth, .thread_safe = true});
+        } else {
+            rf_spec_parse(text, &value, NULL);
+        }
+        rf_spec_set(table, parameter->name, value);
+    }
+    return table;
+}
+
+rf_status check_record(check_finding *finding, const char *expected, const char *cause,
+                       const char *seen, ...)
+{
+    snprintf(finding->expected, sizeof finding->expected, "%s", expected);
+    snprintf(finding->cause, sizeof finding->cause, "%s", cause);
+    va_list arguments;
+    va_start(arguments, seen);
+    vsnprintf(finding->seen, sizeof finding->seen, seen, arguments);
+    va_end(arguments);
+    return RF_BAD_PLUGIN;
+}
+
+rf_status check_note(check_trial *trial, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(trial->note, sizeof trial->note, format, arguments);
+    va_end(arguments);
+    return RF_OK;
+}
+
+static void explain_error(check_trial *trial, rf_status status, bool set_up)
+{
+    const rf_error *error = trial->host->error;
+    const char *cause = "the plugin refuses a valid problem, or breaks a rule in its header";
+    if (!set_up) {
+        cause = "setup refuses its defaults or an axis count that the descriptor declares; if the "
+                "sample parameters do not suit it, give others with --with";
+    } else if (status == RF_NUMERICAL || strstr(error->message, "not finite") != NULL) {
+        cause = "NaN or infinity in its output: look for 0 / 0, or the root or logarithm of a "
+                "negative number";
+    }
+    check_record(&trial->finding, "no error", cause, "%s%s%s", error->field,
+                 error->field[0] != '\0' ? ": " : "", error->message);
+}
+
+static rf_setup setup_of(const check_trial *trial, rf_kind kind)
+{
+    const int axes = kind == RF_MODEL ? 0 : trial->axes;
+    return (rf_setup){.host = trial->host, .maturity = 1, .axes = axes, .assets = axes};
+}
+
+rf_status check_run(check_trial *trial, rf_status (*run)(check_trial *trial))
+{
+    const check_subject *subject = trial->subject;
+    rf_host *host = rf_host_create(subject->context, NULL);
+    if (host == NULL) {
+        return check_fail(trial, "enough memory", "the machine, not the plugin", "none left");
+    }
+    trial->host = host;
+    const rf_setup setup = setup_of(trial, subject->plugin->kind);
+    rf_status status = rf_instantiate_plugin(subject->plugin, subject->parameters[trial->axes - 1],
+                                             &setup, &trial->instance);
+    const bool set_up = status == RF_OK;
+    if (set_up && run != NULL) {
+        status = run(trial);
+    }
+    if (status != RF_OK && trial->finding.seen[0] == '\0') {
+        explain_error(trial, status, set_up);
+    }
+    while (trial->march_count > 0) {
+        rf_march_destroy(trial->marches[--trial->march_count]);
+    }
+    rf_host_destroy(host);
+    return status;
+}
+
+rf_status check_partner(check_trial *trial, rf_kind kind, const char *choice, rf_instance *instance)
+{
+    rf_spec *spec = NULL;
+    RF_TRY(rf_spec_parse(choice, &spec, trial->host->error));
+    const rf_setup setup = setup_of(trial, kind);
+    /* A plugin's parameters are all copied out of the spec. */
+    const rf_status status = rf_instantiate(kind, spec, &setup, instance);
+    rf_spec_free(spec);
+    return status;
+}
+
+bool check_claims(const check_trial *trial, unsigned trait)
+{
+    return (trial->instance.claims.traits & trait) != 0;
+}
+
+void *check_memory(check_trial *trial, size_t count, size_t size)
+{
+    void *memory = trial->host->allocate(trial->host, count, size);
+    if (memory == NULL) {
+        fprintf(stderr, "%s\n", trial->host->error->message);
+        _Exit(EXIT_FAILURE);
+    }
+    return memory;
+}
+
+static const double unwritten = -7.25e300;
+
+double *check_output(check_trial *trial, size_t count)
+{
+    double *values = check_allocate(trial, count + 1, double);
+    for (size_t k = 0; k <= count; k++) {
+        values[k] = unwritten;
+    }
+    return values;
+}
+
+rf_status check_filled(check_trial *trial, const char *what, size_t count, const double *values)
+{
+    static const char expected[] = "a finite number in each entry, and nothing past the last";
+    if (values[count] != unwritten) {
+        return check_fail(trial, expected, "a loop that runs one too far",
+                          "%s: it wrote past the end of %zu entries", what, count);
+    }
+    for (size_t k = 0; k < count; k++) {
+        if (values[k] == unwritten) {
+            return check_fail(trial, expected, "a loop that stops short, or += where = is meant",
+                              "%s: entry %zu of %zu was not set", what, k, count);
+        }
+        if (!isfinite(values[k])) {
+            return check_fail(trial, expected,
+                              "0 / 0, or the root or logarithm of 0 or a negative number",
+                              "%s: entry %zu of %zu is %s", what, k, count,
+                              isnan(values[k]) ? "NaN" : "infinite");
+        }
+    }
+    return RF_OK;
+}
+
+/* Knuth's linear congruential generator for MMIX, of which only the high bits are used. */
+double check_random(check_trial *trial, double low, double high)
+{
+    trial->seed = trial->seed * 6364136223846793005U + 1442695040888963407U;
+    return low + (high - low) * ldexp((double)(trial->seed >> 11), -53);
+}
+
+/* FNV-1a. */
+void check_digest(check_trial *trial, size_t count, const double *values)
+{
+    const unsigned char *bytes = (const unsigned char *)values;
+    for (size_t k = 0; k < count * sizeof *values; k++) {
+        trial->digest = (trial->digest ^ bytes[k]) * 0x100000001b3U;
+    }
+}
+
+double check_larger(double a, double b)
+{
+    return isnan(a) || fabs(a) > fabs(b) ? fabs(a) : fabs(b);
+}
+
+rf_status check_order(check_trial *trial, double coarse, double fine, double floor,
+                      const char *cause)
+{
+    /* Grids this coarse are not quite asymptotic, and no scheme is off by so little as this. */
+    const double slack = 0.35;
+    const double declared = trial->instance.claims.order;
+    const double observed = log2(coarse / fine);
+    if (fine <= floor) {
+        snprintf(trial->figure, sizeof trial->figure, "exact");
+        return RF_OK;
+    }
+    if (observed >= fmax(declared - slack, slack)) {
+        snprintf(trial->figure, sizeof trial->figure, "%.2f", observed);
+        return RF_OK;
+    }
+    char expected[64];
+    char overstated[CHECK_TEXT_SIZE];
+    snprintf(expected, sizeof expected, "convergence at the declared order, %g", declared);
+    snprintf(overstated, sizeof overstated, "the declared order is overstated; or %s", cause);
+    return check_fail(trial, expected, observed >= slack ? overstated : cause,
+                      "order %.2f: one halving took the error from %.3g to %.3g", observed, coarse,
+                      fine);
+}

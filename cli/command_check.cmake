@@ -1,0 +1,1 @@
+add_dependencies(rhoflux_cli rhoflux_check)

@@ -1,0 +1,27 @@
+# What other projects build on: the CMake package, and the sources that "rhoflux new" copies.
+include(CMakePackageConfigHelpers)
+
+add_library(rhoflux::headers ALIAS rhoflux_headers)
+add_library(rhoflux::rhoflux ALIAS rhoflux)
+
+set(package "${PROJECT_BINARY_DIR}/lib/cmake/rhoflux")
+configure_file(cmake/rhofluxConfig.cmake.in "${package}/rhofluxConfig.cmake" @ONLY)
+configure_file(cmake/RhofluxPlugin.cmake "${package}/RhofluxPlugin.cmake" COPYONLY)
+write_basic_package_version_file("${package}/rhofluxConfigVersion.cmake"
+  COMPATIBILITY SameMajorVersion)
+
+install(DIRECTORY "${package}" DESTINATION lib/cmake)
+install(DIRECTORY templates DESTINATION share/rhoflux)
+install(DIRECTORY plugins/ DESTINATION share/rhoflux/plugin-sources PATTERN CMakeLists.txt EXCLUDE)
+
+# The build tree has links where an installed copy has copies.
+function(rhoflux_mirror source destination)
+  get_filename_component(folder "${PROJECT_BINARY_DIR}/${destination}" DIRECTORY)
+  file(MAKE_DIRECTORY "${folder}")
+  if(NOT IS_DIRECTORY "${PROJECT_BINARY_DIR}/${destination}")
+    file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${source}" "${PROJECT_BINARY_DIR}/${destination}" SYMBOLIC)
+  endif()
+endfunction()
+rhoflux_mirror(include/rhoflux include/rhoflux)
+rhoflux_mirror(templates share/rhoflux/templates)
+rhoflux_mirror(plugins share/rhoflux/plugin-sources)
