@@ -7,14 +7,14 @@
 -- It writes upwinding.html into the working directory.
 local rf = require "rhoflux"
 
-local call_on_maximum = {
+local put_on_minimum = {
   model = { "black_scholes", rate = 0.15, vol = { 0.2, 0.2 }, correlation = 0 },
-  payoff = { "max", type = "call", strike = 100 },
+  payoff = { "min", type = "put", strike = 100 },
   maturity = 1,
   spot = { 88, 85 },
 }
 
-local study = rf.compare(call_on_maximum, {
+local study = rf.compare(put_on_minimum, {
   title = "Convection schemes as the volatility falls",
   method = { grid = { "uniform", range = { 0, 200 } }, boundary = "exact" },
   schemes = {

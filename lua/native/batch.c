@@ -225,6 +225,7 @@ static void set_measurements(lua_State *L, const run *self)
         set_number(L, clocks[k], self->seconds[k]);
     }
     set_sizes(L, "size", self->axes, self->count, 2);
+    set_integer(L, "axes", (size_t)self->axes);
     set_integer(L, "steps_taken", self->steps);
     set_number(L, "min_value", self->min_value);
     set_integer(L, "nonzeros", self->operator.nonzeros);

@@ -124,7 +124,7 @@ local function add_curve(add, index, curve, points)
     or style == "both" and ("linespoints pt %d ps 0.7 %s"):format(marker, line) or "lines " .. line
   local clause = ("$curve%d using 1:2 with %s %s %s"):format(index, with, pen, title or "notitle")
   if curve.hollow and next(curve.hollow) then
-    local hollow = (", $curve%d using 1:($3 ? $2 : NaN) with points ps 0.9 notitle "):format(index)
+    local hollow = (", $curve%d using 1:($3 > 0 ? $2 : NaN) notitle with points ps 0.9 "):format(index)
     clause = clause .. hollow .. ("pt %d lc rgb 'white'"):format(marker)
       .. hollow .. ("pt %d %s"):format(marker - 1, pen)
   end
@@ -151,7 +151,7 @@ function chart.figure(self)
   add("set rmargin at screen %s", WIDTH / width)
   add("set key at screen %s, graph 1 left top Left reverse samplen 2.5 spacing 1.2",
     (WIDTH + 6) / width)
-  add "set grid lc rgb '#e3e3e3' dt solid"
+  add "set grid lt 1 lw 0.6 lc rgb '#e3e3e3'"
   if self.slopes and box.x[2] > box.x[1] then
     add_guides(add, self.slopes, lists, box)
   end

@@ -105,7 +105,8 @@ function field.surface(self)
   add("set palette defined (%s); unset colorbox", palettes.sequential)
   add("set xrange [%s:%s]; set yrange [%s:%s]", self.x[1], self.x[#self.x], self.y[1], self.y[#self.y])
   add("set zrange [%s:%s]; set cbrange [%s:%s]", low, high, low, high)
-  add "set view 62, 322, 1.05, 1.1; set xyplane relative 0; set grid x y z lc rgb '#e3e3e3' dt solid"
+  add "set view 64, 325, 1, 1; set xyplane relative 0.12"
+  add "set grid x y z lt 1 lw 0.6 lc rgb '#e3e3e3'"
   add "set xtics offset 0.3,-0.4; set ytics offset -0.8,-0.2"
   add "set xlabel offset 0,-0.8; set ylabel offset 0,-0.8; set zlabel rotate by 90"
   add "set pm3d depthorder border lc rgb '#333333' lw 0.15"

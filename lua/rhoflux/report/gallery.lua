@@ -6,14 +6,16 @@ local execute = require "rhoflux.study.execute"
 local literal = require "rhoflux.literal"
 local single = require "rhoflux.plot.solution"
 local solution = require "rhoflux.solution"
+local study = require "rhoflux.study"
 local study_plots = require "rhoflux.plot.study"
 local tables = require "rhoflux.report.tables"
 
 local gallery = {}
 
 local MOST_SCHEMES, MOST_CASES, MOST_CURVES = 12, 6, 8
-local MOST_NONZEROS = 250000
-local SPARSITY_SIZES = { 30, 7, 3 } -- by the number of axes
+
+-- By the number of axes.
+local MOST_INTERVALS, SPARSITY_SIZES = { 2000, 160, 50 }, { 30, 7, 3 }
 
 local captions = {
   convergence = "Error under refinement. The dotted guides have slopes of first and second order.",
@@ -57,8 +59,8 @@ local function chosen_rows(record)
   local chosen, place = {}, {}
   for _, row in ipairs(record.rows) do
     local scheme = record.runs[row].scheme
-    if not row.failure and (place[scheme] and row.nonzeros <= MOST_NONZEROS
-      or not place[scheme] and #chosen < MOST_SCHEMES) then
+    local modest = not row.failure and study.intervals(row) <= MOST_INTERVALS[row.axes]
+    if modest and place[scheme] or not (row.failure or place[scheme] or #chosen == MOST_SCHEMES) then
       place[scheme] = place[scheme] or #chosen + 1
       chosen[place[scheme]] = row
     end

@@ -70,6 +70,9 @@ end
 
 local function cell(row, field)
   local column, value = columns[field], row[field]
+  if value == 0 and column[2]:find "e$" then
+    return "0"
+  end
   return value and literal.format(column[2], value * (column.scale or 1))
     .. (row[column.mark] and UNRESOLVED or "") or ""
 end
@@ -121,12 +124,26 @@ local function long_table(record, caption, fields)
   return self
 end
 
+--- As they were printed, if a few decimals can show them all.
+local function published_format(rows)
+  for decimals = 1, 6 do
+    local format, exact = "%." .. decimals .. "f", true
+    for _, row in ipairs(rows) do
+      exact = exact and tonumber(format:format(row.published or 0)) == (row.published or 0)
+    end
+    if exact then
+      return format
+    end
+  end
+  return columns.published[2]
+end
+
 --- A column for each scheme. Published errors follow the computed ones in brackets.
 local function pivot_table(record, field)
   local published = field == "error" and any_has(record.rows, "published")
   local self = { headers = run_headers(record), left = {}, lines = {},
     caption = columns[field][1] .. (published and " (published)" or "") }
-  local line_of, column_of = {}, {}
+  local line_of, column_of, bracketed = {}, {}, " (" .. published_format(record.rows) .. ")"
   for _, row in ipairs(record.rows) do
     local cells, scheme = run_cells(record, row), record.runs[row].scheme
     local key = table.concat(cells, "\0")
@@ -138,7 +155,7 @@ local function pivot_table(record, field)
       self.lines[#self.lines + 1] = line_of[key]
     end
     line_of[key].cells[column_of[scheme]] = (row.failure and "failed" or cell(row, field))
-      .. (published and row.published and literal.format(" (%#.3g)", row.published) or "")
+      .. (published and row.published and literal.format(bracketed, row.published) or "")
   end
   for _, line in ipairs(self.lines) do
     for column = 1, #self.headers do
