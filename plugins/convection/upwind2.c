@@ -9,18 +9,32 @@
  * diffusion scheme has put convection on one of its two faces. */
 #include <rhoflux/plugin.h>
 
-static void add_first_order(const rf_faces *faces, rf_flux *flux, size_t node)
+typedef struct cell_terms {
+    rf_flux *flux;
+    double *weights[5]; /* from two nodes below to two above; null until first used */
+} cell_terms;
+
+/* Where the flow goes one way only, the far weights on the other side are never asked for. */
+static double *weights_at(cell_terms *terms, int along)
+{
+    if (terms->weights[2 + along] == NULL) {
+        terms->weights[2 + along] = terms->flux->cell_weights(terms->flux, along);
+    }
+    return terms->weights[2 + along];
+}
+
+static void add_first_order(const rf_faces *faces, cell_terms *terms, size_t node)
 {
     const double below = faces->area[node] * faces->velocity[node - faces->stride];
     const double above = faces->area[node] * faces->velocity[node];
 
-    flux->cell_weights(flux, -1)[node] -= rf_min(0.0, below);
-    flux->cell_weights(flux, 0)[node] += rf_min(0.0, above) - rf_max(0.0, below);
-    flux->cell_weights(flux, 1)[node] += rf_max(0.0, above);
+    weights_at(terms, -1)[node] -= rf_min(0.0, below);
+    weights_at(terms, 0)[node] += rf_min(0.0, above) - rf_max(0.0, below);
+    weights_at(terms, 1)[node] += rf_max(0.0, above);
 }
 
 /* `x` points to the node's own coordinate, and `carried` is volume * f. */
-static void add_second_order(const rf_faces *faces, rf_flux *flux, size_t node, const double *x,
+static void add_second_order(const rf_faces *faces, cell_terms *terms, size_t node, const double *x,
                              double carried)
 {
     const int step = carried > 0.0 ? 1 : -1;
@@ -32,9 +46,9 @@ static void add_second_order(const rf_faces *faces, rf_flux *flux, size_t node, 
     const double divergence =
         faces->area[node] * (faces->velocity[node] - faces->velocity[node - faces->stride]);
 
-    flux->cell_weights(flux, 0)[node] += divergence - near_weight - far_weight;
-    flux->cell_weights(flux, step)[node] += near_weight;
-    flux->cell_weights(flux, two_steps)[node] += far_weight;
+    weights_at(terms, 0)[node] += divergence - near_weight - far_weight;
+    weights_at(terms, step)[node] += near_weight;
+    weights_at(terms, two_steps)[node] += far_weight;
 }
 
 static rf_status add_fluxes(const void *self, const rf_faces *faces, rf_flux *flux)
@@ -47,6 +61,7 @@ static rf_status add_fluxes(const void *self, const rf_faces *faces, rf_flux *fl
     if (f == NULL) {
         return faces->host->error->status;
     }
+    cell_terms terms = {.flux = flux};
 
     for (size_t node = 0; node < faces->count; node++) {
         const size_t i = rf_mesh_index(mesh, axis, node);
@@ -56,9 +71,9 @@ static rf_status add_fluxes(const void *self, const rf_faces *faces, rf_flux *fl
         const double carried = faces->area[node] * mesh->width[axis][i] * f[node];
         const bool leaves_mesh = carried > 0.0 ? i + 1 == last : i == 1;
         if (leaves_mesh || faces->marked[node] || faces->marked[node - faces->stride]) {
-            add_first_order(faces, flux, node);
+            add_first_order(faces, &terms, node);
         } else {
-            add_second_order(faces, flux, node, &mesh->node[axis][i], carried);
+            add_second_order(faces, &terms, node, &mesh->node[axis][i], carried);
         }
     }
     return RF_OK;

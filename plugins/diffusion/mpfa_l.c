@@ -30,14 +30,17 @@ static void add_other_legs(const rf_faces *faces, rf_flux *flux, const double *m
 {
     const int other = 1 - faces->axis;
     const size_t shift = side < 0 ? faces->mesh->stride[other] : 0;
+    double *low = rf_flux_weights(flux, RF_LOW_NODE);
+    double *high = rf_flux_weights(flux, RF_HIGH_NODE);
+    double *beside_low = rf_flux_cross_weights(flux, RF_LOW_NODE, other, side);
+    double *beside_high = rf_flux_cross_weights(flux, RF_HIGH_NODE, other, side);
 
     for (size_t face = shift; face < faces->count; face++) {
         const double weight = 0.5 * side * m12[face - shift];
-        if (weight != 0.0) {
-            const int corner = weight > 0.0 ? RF_HIGH_NODE : RF_LOW_NODE;
-            rf_flux_cross_weights(flux, corner, other, side)[face] += weight;
-            rf_flux_weights(flux, corner)[face] -= weight;
-        }
+        beside_low[face] = rf_min(0.0, weight);
+        beside_high[face] = rf_max(0.0, weight);
+        low[face] -= beside_low[face];
+        high[face] -= beside_high[face];
     }
 }
 
