@@ -6,7 +6,7 @@
 /* The most that a solve on one, two or three axes holds at once. */
 static const double bytes_per_node[RF_MAX_AXES] = {300.0, 400.0, 900.0};
 
-static rf_status check_size(const rf_host *host, const rf_lattice *nodes)
+rf_status rf_mesh_check_size(const rf_host *host, const rf_lattice *nodes)
 {
     double total = 1.0;
     for (int axis = 0; axis < nodes->axes; axis++) {
@@ -63,7 +63,7 @@ static rf_status build_axis(const rf_host *host, const double *given, int axis, 
 
 rf_status rf_mesh_create(const rf_host *host, const rf_lattice *nodes, rf_mesh *mesh)
 {
-    RF_TRY(check_size(host, nodes));
+    RF_TRY(rf_mesh_check_size(host, nodes));
     *mesh = (rf_mesh){.size = sizeof *mesh, .axes = nodes->axes, .total = 1};
     for (int axis = 0; axis < RF_MAX_AXES; axis++) {
         mesh->count[axis] = axis < nodes->axes ? nodes->count[axis] : 1;

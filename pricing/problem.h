@@ -86,6 +86,9 @@ rf_status rf_deliver(const rf_host *host, rf_status status, rf_error *error);
 rf_status rf_terms_read(problem *read, const rf_spec *exercise, const rf_spec *barrier,
                         const rf_spec *dividends);
 
+/* Turns a contract whose barrier has triggered into what that leads to. */
+void rf_terms_settle(problem *read);
+
 /* Dates that differ by rounding alone are one date. */
 bool rf_same_date(const problem *given, double first, double second);
 bool rf_is_listed(const problem *given, rf_numbers times, double time);

@@ -160,7 +160,7 @@ static rf_status compute(rf_solution *solution)
     if (given->has_spot) {
         rf_problem_locate(given, given->spot, 0.0, wanted.start);
     }
-    RF_TRY(rf_valuation_create(given, &solution->method, &wanted, &solution->valuation));
+    RF_TRY(rf_valuation_create(given, &solution->method, &wanted, NULL, &solution->valuation));
     RF_TRY(march_to_today(solution));
     fill_view(solution);
     return record_boundaries(solution);

@@ -201,7 +201,7 @@ static rf_status check_pair(const problem *read, const rf_barrier *earlier, cons
 }
 
 /* Of several barriers that have triggered, the first in the list pays its rebate. */
-static void settle_triggered(problem *read)
+void rf_terms_settle(problem *read)
 {
     for (size_t k = 0; k < read->barrier_count; k++) {
         const rf_barrier *barrier = &read->barriers[k];
@@ -245,7 +245,7 @@ static rf_status read_barriers(problem *read, const rf_spec *spec)
         }
         RF_TRY(within(read->host, "barrier", index, status));
     }
-    settle_triggered(read);
+    rf_terms_settle(read);
     return RF_OK;
 }
 

@@ -91,13 +91,18 @@ static rf_status barrier_values(void *data, const rf_points *points, const doubl
     return RF_OK;
 }
 
-static rf_status create_leg(valuation *whole, leg *part, bool is_live, bool has_barriers)
+static rf_status lay_out_leg(valuation *whole, leg *part, bool is_live, bool has_barriers)
 {
+    *part = (leg){.whole = whole, .is_live = is_live, .has_barriers = has_barriers};
+    return rf_layout_create(whole->host, whole->problem, whole->method, &whole->resolution,
+                            has_barriers, &part->layout);
+}
+
+static rf_status start_leg(leg *part)
+{
+    const valuation *whole = part->whole;
     const problem *given = whole->problem;
     const method *chosen = whole->method;
-    *part = (leg){.whole = whole, .is_live = is_live, .has_barriers = has_barriers};
-    RF_TRY(rf_layout_create(whole->host, given, chosen, &whole->resolution, has_barriers,
-                            &part->layout));
     rf_equation equation = {.mesh = &part->layout.mesh,
                             .maturity = given->maturity,
                             .model = &given->model,
@@ -105,7 +110,7 @@ static rf_status create_leg(valuation *whole, leg *part, bool is_live, bool has_
                             .convection = &chosen->convection,
                             .timestep = &chosen->timestep,
                             .solver = &chosen->solver,
-                            .obstacle = is_live && given->style == AMERICAN ? obstacle : NULL,
+                            .obstacle = part->is_live && given->style == AMERICAN ? obstacle : NULL,
                             .obstacle_data = part,
                             .match_drift = chosen->match_drift,
                             .threads = chosen->threads};
@@ -117,7 +122,7 @@ static rf_status create_leg(valuation *whole, leg *part, bool is_live, bool has_
         equation.imposed[s / 2][s % 2] = side->barrier != NULL ? &side->function : NULL;
     }
     if ((rf_boundary_traits(given, chosen) & RF_NEEDS_REFERENCE) != 0) {
-        const rf_status status = rf_reference_find(given, has_barriers, &part->exact);
+        const rf_status status = rf_reference_find(given, part->has_barriers, &part->exact);
         if (status == RF_NOT_APPLICABLE) {
             return rf_fail(whole->host, RF_UNSUPPORTED, "the boundary needs exact values, but %s",
                            whole->host->error->message);
@@ -129,7 +134,7 @@ static rf_status create_leg(valuation *whole, leg *part, bool is_live, bool has_
 }
 
 rf_status rf_valuation_create(const problem *given, const method *chosen, const resolution *wanted,
-                              valuation *made)
+                              const rf_shift *shift, valuation *made)
 {
     *made = (valuation){.host = rf_host_child(given->host, 0),
                         .problem = given,
@@ -144,14 +149,19 @@ rf_status rf_valuation_create(const problem *given, const method *chosen, const 
         made->room[k] = room + k * BATCH;
     }
     RF_TRY(rf_schedule_create(made->host, given, chosen, wanted, &made->schedule));
+    RF_TRY(lay_out_leg(made, &made->contract, !given->knock_in, true));
+    RF_TRY(given->knock_in ? lay_out_leg(made, &made->come_in, true, false) : RF_OK);
+    if (shift != NULL) {
+        model_of(given)->shift(given->model.self, shift);
+    }
     if (given->knock_in) {
-        RF_TRY(create_leg(made, &made->come_in, true, false));
+        RF_TRY(start_leg(&made->come_in));
         made->come_in.earlier = rf_allocate(made->host, made->come_in.layout.mesh.total, double);
         if (made->come_in.earlier == NULL) {
             return RF_NO_MEMORY;
         }
     }
-    return create_leg(made, &made->contract, !given->knock_in, true);
+    return start_leg(&made->contract);
 }
 
 void rf_valuation_release(valuation *run)

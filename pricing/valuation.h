@@ -102,9 +102,10 @@ struct valuation {
     void *observer;
 };
 
-/* `made` must stay where it is. Release it even after a failure. */
+/* `made` must stay where it is. Release it even after a failure. Unless `shift` is null, the model
+ * is shifted once the meshes are laid, and the caller undoes that. */
 rf_status rf_valuation_create(const problem *given, const method *chosen, const resolution *wanted,
-                              valuation *made);
+                              const rf_shift *shift, valuation *made);
 
 /* Marches to today. Today's own exercise and watch are left to the caller. */
 rf_status rf_valuation_run(valuation *run);

@@ -89,7 +89,10 @@ rf_status rf_blame(const rf_host *host, const rf_instance *instance, rf_status s
 
 enum { RF_MIN_NODES = 5, RF_MAX_AXIS_NODES = 1000002, RF_MAX_NODES = 200000000 };
 
-/* Copies the nodes, and refuses too few, too many, or any that do not increase. */
+/* Refuses too few nodes, or more than the limits or the memory allow. It reads the counts alone. */
+rf_status rf_mesh_check_size(const rf_host *host, const rf_lattice *nodes);
+
+/* Copies the nodes, and refuses such sizes and nodes that do not increase. */
 rf_status rf_mesh_create(const rf_host *host, const rf_lattice *nodes, rf_mesh *mesh);
 
 /* The nodes, moved to the faces on each axis whose bit is set in `where`. */

@@ -1,0 +1,209 @@
+/* Readies a contract for pricing to a tolerance: options, the method's fitness, and variables. */
+#include "pricer.h"
+
+#include <math.h>
+
+/* A barrier further off than this many deviations cannot move a price by a representable amount. */
+static const double barrier_reach = 9.0;
+
+typedef struct options {
+    double tolerance;
+    double absolute_tolerance;
+    double max_seconds;
+    bool greeks;
+    const rf_spec *method;
+} options;
+
+static const rf_parameter declared[] = {
+    RF_PARAMETER(options, tolerance, RF_NUMBER, .fallback = "1e-4", .maximum = 1,
+                 .help = "the error allowed, relative to the price"),
+    RF_PARAMETER(options, absolute_tolerance, RF_NUMBER, .fallback = "1e-6", .maximum = INFINITY,
+                 .help = "an error that is always allowed"),
+    RF_PARAMETER(options, max_seconds, RF_NUMBER, .flags = RF_ABOVE_MINIMUM, .fallback = "10",
+                 .maximum = INFINITY, .help = "processor time after which refining stops"),
+    RF_PARAMETER(options, greeks, RF_FLAG, .fallback = "false", .help = "compute the Greeks too"),
+    RF_PARAMETER(options, method, RF_TREE, .help = "plugins to use in place of the defaults"),
+};
+
+static rf_status within_method(const rf_host *host, rf_status status)
+{
+    if (status != RF_OK && host->error->field[0] != '\0' &&
+        strcmp(host->error->field, "method") != 0) {
+        rf_error_within(host->error, "method");
+    }
+    return status;
+}
+
+rf_status rf_pricer_read_options(pricer *job, const rf_spec *spec, const rf_spec **method_spec)
+{
+    const rf_host *host = job->host;
+    if (spec != NULL && !rf_spec_is_whole(spec)) {
+        return rf_fail(host, RF_NO_MEMORY, "out of memory while the options were put together");
+    }
+    if (spec != NULL && (rf_spec_type_of(spec) != RF_SPEC_TABLE || rf_spec_count(spec) > 0)) {
+        return rf_refuse(host, "options", "must be a table of named fields, such as tolerance");
+    }
+    options given = {0};
+    RF_TRY(rf_read_parameters(host, &(rf_declarations){"pricing", declared, COUNT_OF(declared)},
+                              spec, &given));
+    if (given.tolerance == 0.0 && given.absolute_tolerance == 0.0) {
+        return rf_refuse(host, "tolerance", "cannot be 0 when absolute_tolerance is 0 too");
+    }
+    job->tolerance = given.tolerance;
+    job->absolute_tolerance = given.absolute_tolerance;
+    job->max_seconds = given.max_seconds;
+    job->wants_greeks = given.greeks;
+    *method_spec = given.method;
+    if (given.method == NULL) {
+        return RF_OK;
+    }
+    RF_TRY(within_method(host, rf_method_check(host, given.method)));
+    const char *const fixed[] = {"size", "steps", "slices"};
+    for (size_t k = 0; k < COUNT_OF(fixed); k++) {
+        if (rf_spec_get(given.method, fixed[k]) != NULL) {
+            return within_method(
+                host,
+                rf_refuse(
+                    host, fixed[k],
+                    "cannot be given: pricing to a tolerance chooses its own grids and steps"));
+        }
+    }
+    return RF_OK;
+}
+
+static rf_status has_cross_term_at(const problem *given, const rf_lattice *around, double time,
+                                   bool *found)
+{
+    double values[27];
+    for (int i = 0; i < around->axes; i++) {
+        for (int j = i + 1; j < around->axes; j++) {
+            RF_TRY(rf_blame(
+                given->host, &given->model,
+                model_of(given)->diffusion(given->model.self, i, j, around, time, values)));
+            *found |= rf_largest_magnitude(given->host, rf_lattice_total(around), values) != 0.0;
+        }
+    }
+    return RF_OK;
+}
+
+/* Looks at and around the spot, after each change of the coefficients and at times in between. */
+static rf_status has_cross_terms(const problem *given, bool *found)
+{
+    double start[RF_MAX_AXES];
+    double nodes[RF_MAX_AXES][3] = {{0.0}};
+    rf_lattice around = {given->shape.axes, {1, 1, 1}, {nodes[0], nodes[1], nodes[2]}};
+    rf_problem_locate(given, given->spot, 0.0, start);
+    for (int axis = 0; axis < around.axes; axis++) {
+        rf_spread spread;
+        RF_TRY(rf_axis_spread(given, start, axis, 2.0, &spread));
+        memcpy(nodes[axis], (double[]){spread.low, start[axis], spread.high}, sizeof nodes[axis]);
+        around.count[axis] = 3;
+    }
+    double time = 0.0;
+    do {
+        RF_TRY(has_cross_term_at(given, &around, time, found));
+        const double change = model_of(given)->next_change != NULL
+                                  ? model_of(given)->next_change(given->model.self, time)
+                                  : INFINITY;
+        time = fmin(change, time + given->maturity / 16.0);
+    } while (!*found && time < given->maturity);
+    return RF_OK;
+}
+
+static rf_status check_fitness(const pricer *job)
+{
+    const problem *given = &job->problem;
+    const method *chosen = &job->method;
+    if (rf_fixes_range(chosen)) {
+        return rf_refuse(job->host, "method.grid",
+                         "cannot fix its nodes or range: pricing to a tolerance chooses its own");
+    }
+    if ((rf_boundary_traits(given, chosen) & RF_NEEDS_REFERENCE) != 0) {
+        return rf_refuse(job->host, "method.boundary",
+                         "cannot use exact values: no formula enters a price to a tolerance");
+    }
+    if ((chosen->diffusion.claims.traits & RF_DROPS_CROSS_TERMS) != 0) {
+        bool is_needed = job->wants_greeks && given->shape.axes > 1;
+        RF_TRY(has_cross_terms(given, &is_needed));
+        if (is_needed) {
+            return rf_error_set(job->host->error, RF_UNSUPPORTED, "method.diffusion",
+                                "\"%s\" drops the cross terms that correlation gives model \"%s\", "
+                                "so %s would converge to a wrong number",
+                                chosen->diffusion.plugin->name, given->model.plugin->name,
+                                job->wants_greeks ? "the price or cega" : "the price");
+        }
+    }
+    return RF_OK;
+}
+
+static rf_status find_constraints(const problem *given, rf_variables_request *request)
+{
+    double start[RF_MAX_AXES];
+    rf_problem_locate(given, given->spot, 0.0, start);
+    for (size_t k = 0; k < given->barrier_count; k++) {
+        const rf_barrier *barrier = &given->barriers[k];
+        rf_spread spread;
+        RF_TRY(rf_axis_spread(given, start, barrier->asset, barrier_reach, &spread));
+        if (barrier->up ? barrier->level < spread.high : barrier->level > spread.low) {
+            request->fixed |= 1U << barrier->asset;
+        }
+    }
+    for (size_t k = 0; k < given->dividend_count; k++) {
+        request->separate |= 1U << given->dividends[k].asset;
+    }
+    return RF_OK;
+}
+
+static rf_status change_variables(problem *given)
+{
+    const rf_model *model = model_of(given);
+    if (model->change_variables == NULL) {
+        return RF_OK;
+    }
+    rf_variables_request request = {.size = sizeof request,
+                                    .spot = given->spot,
+                                    .maturity = given->maturity,
+                                    .early_exercise = given->style == AMERICAN};
+    RF_TRY(find_constraints(given, &request));
+    RF_TRY(rf_blame(given->host, &given->model,
+                    model->change_variables(given->model.self, &request, &given->model.claims)));
+    given->changed_variables = true;
+    given->price_axes = request.fixed;
+    return RF_OK;
+}
+
+static double leading_order(const method *chosen)
+{
+    const bool convects = (chosen->diffusion.claims.traits & RF_CARRIES_CONVECTION) == 0;
+    const double orders[] = {chosen->diffusion.claims.order, chosen->timestep.claims.order,
+                             convects ? chosen->convection.claims.order : 2.0};
+    double order = 2.0;
+    for (size_t k = 0; k < COUNT_OF(orders); k++) {
+        order = fmin(order, orders[k] > 0.0 ? orders[k] : 1.0);
+    }
+    return order;
+}
+
+rf_status rf_pricer_prepare(pricer *job, const rf_spec *method_spec)
+{
+    problem *given = &job->problem;
+    method *chosen = &job->method;
+    bool keeps_variables = given->maturity == 0.0;
+    if (method_spec != NULL) {
+        /* The user's method is judged in the user's variables, in which its values are given too.
+         */
+        RF_TRY(within_method(job->host,
+                             rf_method_read(given, method_spec, &rf_price_defaults, chosen)));
+        RF_TRY(check_fitness(job));
+        keeps_variables |= (rf_boundary_traits(given, chosen) & RF_FIXES_VALUES) != 0;
+        rf_method_release(chosen);
+    }
+    RF_TRY(keeps_variables ? RF_OK : change_variables(given));
+    RF_TRY(rf_method_read(given, method_spec, &rf_price_defaults, chosen));
+    chosen->threads = chosen->threads > 0 ? chosen->threads : 1;
+    job->regularity =
+        (regularity){.order = leading_order(chosen),
+                     .is_rough = given->style == AMERICAN || chosen->smoothing != RF_SMOOTH_HAT ||
+                                 method_spec != NULL};
+    return RF_OK;
+}
