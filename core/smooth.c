@@ -195,7 +195,7 @@ RF_KERNEL(mark_cut_cells,
 /* False for a cell that wraps round an end of the mesh. */
 static bool make_box(const padded_mesh *padded, size_t cell, rf_box *box)
 {
-    *box = (rf_box){.size = 1.0, .corner = cell, .branches = 1};
+    *box = (rf_box){.size = 1.0, .corner = cell};
     for (int axis = padded->lattice.axes - 1; axis >= 0; axis--) {
         const size_t i = axis > 0 ? cell / padded->stride[axis] : cell;
         if (i + 1 == padded->lattice.count[axis]) {
@@ -216,32 +216,17 @@ static size_t next_marked(const unsigned char *marks, size_t from, size_t count)
     return found != NULL ? (size_t)(found - marks) : count;
 }
 
-static int count_branches(const rf_smoother *smoother, const int *branch)
-{
-    int second = branch[0];
-    for (int corner = 1; corner < 1 << smoother->axes; corner++) {
-        const int found = branch[smoother->offset[corner]];
-        if (found != branch[0] && found != second) {
-            if (second != branch[0]) {
-                return 3;
-            }
-            second = found;
-        }
-    }
-    return second != branch[0] ? 2 : 1;
-}
-
 /* Integrates over the cells that are marked 1 in `wanted`. */
 static rf_status integrate_wanted(rf_smoother *smoother, const padded_mesh *padded,
-                                  const unsigned char *wanted, size_t cells, const int *branch)
+                                  const unsigned char *wanted, size_t cells,
+                                  const unsigned char *cut)
 {
     rf_box boxes[RF_BOX_BATCH];
     for (size_t cell = next_marked(wanted, 0, cells); cell < cells;) {
         size_t count = 0;
         for (; count < RF_BOX_BATCH && cell < cells; cell = next_marked(wanted, cell + 1, cells)) {
             if (make_box(padded, cell, &boxes[count])) {
-                boxes[count++].branches =
-                    branch != NULL ? count_branches(smoother, branch + cell) : 1;
+                boxes[count++].cut = cut[cell] != 0;
             }
         }
         RF_TRY(rf_integrate_cells(smoother, boxes, count));
@@ -290,7 +275,7 @@ static rf_status smooth_by_branches(rf_smoother *smoother, const padded_mesh *pa
 
     smoother->ripples = cheap;
     smoother->means = memset(spare, 0, total * sizeof *spare);
-    RF_TRY(integrate_wanted(smoother, padded, wanted + reach, cells, branch));
+    RF_TRY(integrate_wanted(smoother, padded, wanted + reach, cells, cut));
     for (size_t p = next_marked(rough, 0, total); p < total; p = next_marked(rough, p + 1, total)) {
         cheap[p] += smoother->means[p];
     }
@@ -305,7 +290,7 @@ static rf_status smooth_by_values(rf_smoother *smoother, const padded_mesh *padd
         return RF_NO_MEMORY;
     }
     smoother->ripples = smoother->means;
-    return integrate_wanted(smoother, padded, memset(wanted, 1, cells), cells, NULL);
+    return integrate_wanted(smoother, padded, memset(wanted, 1, cells), cells, wanted);
 }
 
 static rf_status smooth(rf_smoother *smoother, const rf_mesh *mesh, double *out)

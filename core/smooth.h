@@ -34,7 +34,7 @@ typedef struct rf_box {
     double size;
     double tolerance; /* absolute; 0 until the function's variation is known */
     size_t corner;    /* where the cell's lowest node is in `means` */
-    int branches;     /* 1 if it is smooth, 2 if it is cut, more if the cuts may meet */
+    bool cut;         /* by a kink or jump */
 } rf_box;
 
 typedef struct rf_smoother {
@@ -72,7 +72,7 @@ typedef struct rf_breaks {
 /* Adds the kinks and jumps on each line to its list. */
 rf_status rf_find_breaks(const rf_smoother *smoother, const rf_lines *lines);
 
-/* For a function without branches: sets each box's `branches` from its values. */
+/* For a function without branches: tells from its values which boxes are cut. */
 rf_status rf_probe_boxes(const rf_smoother *smoother, rf_box *boxes, size_t count);
 
 /* Adds the weighted integrals over at most RF_BOX_BATCH cells to the means at their corners. A cell

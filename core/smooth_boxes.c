@@ -3,8 +3,9 @@
  * The integral is iterated, one axis at a time. The integrand of an outer axis is smooth except
  * where a break meets one of the box's edges along that axis, so it is split there, and each Gauss
  * point of each piece leaves a slice of one dimension fewer. Slices wait in a queue for each
- * dimension, so that the function is always called on many points. Where breaks meet or bend, the
- * box is done twice, in opposite orders of the axes, and is halved until the two agree. */
+ * dimension, so that the function is always called on many points. Breaks may also meet or bend, so
+ * for high accuracy a cut box is done twice, in opposite orders of the axes, and is halved until
+ * the two agree. */
 #include "smooth.h"
 
 #include <float.h>
@@ -32,9 +33,8 @@ static const struct gauss_rule {
             0.1803807865240693, 0.08566224618958525}},
 };
 
-/* What one pass of the lowest order achieves, and so needs no check. */
-static const double ONE_CUT_ACCURACY = 1e-4;
-static const double MEETING_CUTS_ACCURACY = 1e-3;
+/* What one pass of the lowest order achieves between known breaks, and so needs no check. */
+static const double ONE_PASS_ACCURACY = 1e-3;
 
 /* Each axis has three weights. Their products are numbered in base 3, the innermost axis last. */
 enum { LOWER, UPPER, RIPPLE, WEIGHTS, PRODUCTS = WEIGHTS * WEIGHTS * WEIGHTS };
@@ -57,7 +57,7 @@ typedef struct slice {
 /* Level 0 is the innermost axis, so its slices are lines. */
 typedef struct pass {
     const rf_smoother *smoother;
-    int order; /* at level 0; in a cut box each level outwards takes one point more */
+    int order; /* Gauss points on a piece of a line */
     int axis[RF_MAX_AXES];
     size_t waiting[RF_MAX_AXES];
     slice queue[RF_MAX_AXES][RF_LINE_BATCH];
@@ -85,6 +85,15 @@ static inline blend blend_of(bool hat, const rf_box *box, int axis)
         return (blend){1.0, 0.0};
     }
     return box->size == 1.0 ? (blend){1.5, -0.25} : (blend){0.0, box->low[axis] < 0.5 ? 0.0 : 1.0};
+}
+
+/* Across a cut, each integration under a hat raises the degree of the next integrand by two. */
+static inline int order_of(const pass *work, const rf_box *box, int level)
+{
+    if (work->smoother->hat) {
+        return work->order + (box->cut ? level : 0);
+    }
+    return box->cut ? work->order : 2;
 }
 
 static inline void sample_piece(const rf_span *span, blend upper, const struct gauss_rule *rule,
@@ -119,7 +128,7 @@ RF_KERNEL(sample_slices,
     for (; k < work->waiting[level] && count <= room; k++) {
         const slice *each = &work->queue[level][k];
         const rf_box *box = each->owner->box;
-        const int order = box->branches > 1 ? work->order + level : hat ? work->order : 2;
+        const int order = order_of(work, box, level);
         const blend upper = blend_of(hat, box, axis);
         double ends[2] = {0.0, box->low[axis]};
         out->start[k - first] = count;
@@ -149,7 +158,7 @@ static rf_status break_edges(const pass *work, int level, rf_breaks *breaks)
         const slice *each = &work->queue[level][k];
         const rf_box *box = each->owner->box;
         breaks[k].count = 0;
-        for (int edge = 0; box->branches > 1 && edge < 1 << level; edge++, line++) {
+        for (int edge = 0; box->cut && edge < 1 << level; edge++, line++) {
             for (int axis = 0; axis < RF_MAX_AXES; axis++) {
                 lines.x[axis][line] = each->x[axis];
             }
@@ -259,11 +268,8 @@ static rf_status integrate(const rf_smoother *smoother, integral *integrals, siz
 
 static bool needs_check(const rf_smoother *smoother, const rf_box *box)
 {
-    if (box->branches == 1) {
-        return false;
-    }
-    return !smoother->function->has_branches ||
-           smoother->accuracy < (box->branches == 2 ? ONE_CUT_ACCURACY : MEETING_CUTS_ACCURACY);
+    return box->cut &&
+           (!smoother->function->has_branches || smoother->accuracy < ONE_PASS_ACCURACY);
 }
 
 static void add_to_means(const rf_smoother *smoother, const integral *done)
@@ -273,7 +279,7 @@ static void add_to_means(const rf_smoother *smoother, const integral *done)
         const size_t node = box->corner + smoother->offset[corner];
         const double *sum = done->sum + (corner & 1) + 3 * (corner >> 1 & 1) + 9 * (corner >> 2);
         smoother->means[node] += *sum;
-        for (int axis = 0; box->branches > 1 && axis < smoother->axes; axis++) {
+        for (int axis = 0; box->cut && axis < smoother->axes; axis++) {
             const double *shares = box->span[axis]->ripple;
             const size_t stride = smoother->offset[1 << axis];
             for (size_t j = 0; (corner >> axis & 1) == 0 && shares[0] != 0.0 && j < 4; j++) {
@@ -358,7 +364,7 @@ static rf_status integrate_boxes(rf_smoother *smoother, const rf_box *boxes, siz
     integral *fine = plain + unchecked;
     integral coarse[RF_BOX_BATCH];
     memcpy(coarse, fine, checked * sizeof *fine);
-    const int order = smoother->accuracy < ONE_CUT_ACCURACY ? 3 : 2;
+    const int order = smoother->accuracy < ONE_PASS_ACCURACY ? 3 : 2;
     RF_TRY(integrate(smoother, plain, unchecked, order, false));
     RF_TRY(integrate(smoother, coarse, checked, order, true));
     RF_TRY(integrate(smoother, fine, checked, order + 1, false));
@@ -384,7 +390,7 @@ rf_status rf_integrate_cells(rf_smoother *smoother, rf_box *cells, size_t count)
     size_t waiting = 0;
     size_t whole = 0;
     for (size_t k = 0; k < count; k++) {
-        if (cells[k].branches == 1) {
+        if (!cells[k].cut) {
             cells[whole++] = cells[k];
         } else {
             for (int corner = 0; corner < 1 << smoother->axes; corner++) {

@@ -299,7 +299,7 @@ rf_status rf_probe_boxes(const rf_smoother *smoother, rf_box *boxes, size_t coun
 {
     _Static_assert(RF_BOX_BATCH <= RF_PIECEWISE_BATCH / SAMPLES, "a diagonal of each box fits");
     for (size_t k = 0; k < count; k++) {
-        boxes[k].branches = 1;
+        boxes[k].cut = false;
     }
     coordinates x;
     double values[RF_PIECEWISE_BATCH];
@@ -319,9 +319,7 @@ rf_status rf_probe_boxes(const rf_smoother *smoother, rf_box *boxes, size_t coun
         RF_TRY(evaluate(smoother, x, count * SAMPLES, values, NULL));
         for (size_t k = 0; k < count; k++) {
             const double *f = values + k * SAMPLES;
-            if (roughness(f) > allowed_roughness(f, smoother->accuracy)) {
-                boxes[k].branches = 3;
-            }
+            boxes[k].cut |= roughness(f) > allowed_roughness(f, smoother->accuracy);
         }
     }
     return RF_OK;
