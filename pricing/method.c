@@ -182,14 +182,15 @@ rf_status rf_method_read(const problem *given, const rf_spec *spec, const method
     read->slices = chosen.slices;
     read->threads = chosen.threads;
 
-    const rf_setup setup = {.host = host,
-                            .maturity = given->maturity,
-                            .axes = given->shape.axes,
-                            .assets = given->shape.assets,
-                            .model_traits = given->model.claims.traits};
+    rf_setup setup = {.host = host,
+                      .maturity = given->maturity,
+                      .axes = given->shape.axes,
+                      .assets = given->shape.assets,
+                      .model_traits = given->model.claims.traits};
     RF_TRY(rf_instantiate(RF_GRID, chosen.grid, &setup, &read->grid));
     RF_TRY(rf_instantiate(RF_DIFFUSION, chosen.diffusion, &setup, &read->diffusion));
     RF_TRY(rf_instantiate(RF_CONVECTION, chosen.convection, &setup, &read->convection));
+    setup.model_traits |= read->diffusion.claims.traits & RF_DRIFT_DOMINATES;
     RF_TRY(rf_instantiate(RF_TIMESTEP, chosen.timestep, &setup, &read->timestep));
     RF_TRY(rf_instantiate(RF_SOLVER, chosen.solver, &setup, &read->solver));
     RF_TRY(read_boundary(&setup, chosen.boundary, defaults, read));

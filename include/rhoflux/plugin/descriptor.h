@@ -24,7 +24,7 @@ enum {
     RF_NO_NONLOCAL = 1 << 6,          /* timestep: cannot take such a term; model: has none */
     RF_NO_SOURCE = 1 << 7,            /* model: has no source, though it has the operation */
     RF_VARIES_IN_TIME = 1 << 8,       /* model: coefficients vary between its `next_change`s */
-    RF_DRIFT_DOMINATES = 1 << 9,      /* model: somewhere convection outweighs diffusion */
+    RF_DRIFT_DOMINATES = 1 << 9,      /* model, diffusion: A has eigenvalues far from real */
     RF_FIXES_RANGE = 1 << 10,         /* grid: its ends come from the user, not the request */
     RF_NEEDS_REFERENCE = 1 << 11,     /* boundary: reads the exact solution */
     RF_FIXES_VALUES = 1 << 12,        /* boundary: imposes values that the user chose */
@@ -50,7 +50,7 @@ typedef struct rf_setup {
     double maturity; /* years from today */
     int axes;        /* of the equation */
     int assets;
-    unsigned model_traits; /* the model's claims */
+    unsigned model_traits; /* the model's claims, and the diffusion's RF_DRIFT_DOMINATES */
 } rf_setup;
 
 typedef struct rf_plugin {
