@@ -1,0 +1,83 @@
+/* Books: a CSV file of contracts in, the same rows with their prices out.
+ *
+ * Opening a book copies it aside and surveys all of it, which settles how it is spelt and finds
+ * every fault of the file as a whole before anything is priced. Rows then stream through:
+ *
+ *     source -> records -> contract -> rf_price -> render -> output
+ *
+ * An error's field, if it has one, is the flag that would mend it. */
+#ifndef BOOK_BOOK_H
+#define BOOK_BOOK_H
+
+#include <rhoflux/rhoflux.h>
+
+#include <stdint.h>
+#include <stdio.h>
+
+enum { BOOK_MAX_LINE = 1 << 20, BOOK_MAX_COLUMNS = 2000, BOOK_MESSAGE_SIZE = 1024 };
+
+typedef enum book_format { BOOK_CSV, BOOK_JSON, BOOK_TABLE } book_format;
+typedef enum book_date_order { BOOK_ANY_ORDER, BOOK_DMY, BOOK_MDY } book_date_order;
+
+typedef enum book_status {
+    BOOK_OK,
+    BOOK_EXPIRED,
+    BOOK_UNCONVERGED,
+    BOOK_FAILED,
+    BOOK_STATUS_COUNT
+} book_status;
+
+/* All zeros gives the defaults. Everything that it points to must outlive the book. */
+typedef struct book_options {
+    const rf_spec *pricing;     /* rf_price's options, or null */
+    uint64_t method_hash;       /* of the file that gave the method, which may hold functions */
+    const char *valuation_date; /* or null */
+    book_date_order date_order;
+    char decimal; /* '.' or ',', or 0 to let the book tell */
+    size_t map_count;
+    const char *const *maps; /* "THEIR HEADER=column" */
+
+    book_format format;
+    char separator;     /* of CSV output, or 0 for the book's own */
+    const char *output; /* a path, or null for `stream` */
+    FILE *stream;
+    bool resume;
+    int threads; /* 0 for all cores */
+
+    /* Each is optional, and called on the calling thread alone. `report` cancels by false. */
+    void (*warn)(void *data, const char *message);
+    bool (*report)(void *data, size_t written, size_t rows);
+    void *data;
+} book_options;
+
+typedef struct book_summary {
+    size_t rows;    /* in the book */
+    size_t written; /* so far; what follows is about these */
+    size_t resumed;
+    bool resumable; /* some rows are in FILE.partial */
+    size_t counts[BOOK_STATUS_COUNT];
+    bool has_quantity;
+    double value;
+    size_t unvalued; /* rows, not expired, that `value` leaves out */
+    char first_failure[BOOK_MESSAGE_SIZE];
+} book_summary;
+
+typedef struct book_file book_file;
+
+/* Reads `input` to its end. On failure *book is null. */
+rf_status book_open(rf_context *context, const book_options *options, FILE *input, book_file **book,
+                    rf_error *error);
+rf_status book_open_bytes(rf_context *context, const book_options *options, const void *bytes,
+                          size_t size, book_file **book, rf_error *error);
+void book_close(book_file *book);
+
+/* Prices every row on this machine's cores and writes the output. A bad row is no error. */
+rf_status book_price(book_file *book, rf_error *error);
+
+/* The same, but rows are only validated: a good one is `ok`, with no price. */
+rf_status book_check(book_file *book, rf_error *error);
+
+const book_summary *book_summary_of(const book_file *book);
+const char *book_status_name(book_status status);
+
+#endif

@@ -1,0 +1,199 @@
+#include "dialect.h"
+
+/* Actual/365, with a month a twelfth of a year. */
+static const struct {
+    const char *names;
+    double numerator;
+    double denominator;
+} period_units[] = {{"y|yr|yrs|year|years", 1.0, 1.0},
+                    {"m|mo|mth|mths|month|months", 1.0, 12.0},
+                    {"w|wk|wks|week|weeks", 7.0, 365.0},
+                    {"d|day|days", 1.0, 365.0}};
+enum { UNIT_COUNT = sizeof period_units / sizeof *period_units };
+
+static bool is_letter(char byte)
+{
+    return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z';
+}
+
+/* Takes one term, such as 1Y of 1Y6M, if its unit is `*unit` or a shorter one. */
+static bool take_period(book_span *text, book_span *count, size_t *unit)
+{
+    size_t start = 0;
+    while (start < text->length && !is_letter(text->start[start])) {
+        start++;
+    }
+    size_t end = start;
+    while (end < text->length && is_letter(text->start[end])) {
+        end++;
+    }
+    if (start == 0 || end == start) {
+        return false;
+    }
+    const book_key name = book_key_of((book_span){text->start + start, end - start});
+    for (; *unit < UNIT_COUNT; ++*unit) {
+        if (book_find_word(&name, period_units[*unit].names) >= 0) {
+            *count = book_trim((book_span){text->start, start});
+            *text = (book_span){text->start + end, text->length - end};
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool weigh_date(book_evidence *evidence, book_span text)
+{
+    long day = 0;
+    const bool day_first = book_parse_date(text, BOOK_DMY, &day);
+    const bool month_first = book_parse_date(text, BOOK_MDY, &day);
+    evidence->day_first += day_first && !month_first ? 1 : 0;
+    evidence->month_first += month_first && !day_first ? 1 : 0;
+    return day_first || month_first;
+}
+
+static void weigh_number(book_evidence *evidence, book_span text)
+{
+    if (!book_has(text, '.') && !book_has(text, ',')) {
+        return;
+    }
+    book_span rest = text;
+    size_t unit = 0;
+    take_period(&rest, &text, &unit);
+    book_number number;
+    const bool point = book_parse_number(text, '.', &number);
+    const bool comma = book_parse_number(text, ',', &number);
+    evidence->points += point && !comma ? 1 : 0;
+    evidence->commas += comma && !point ? 1 : 0;
+    evidence->unclear_comma = evidence->unclear_comma || (point && comma && book_has(text, ','));
+}
+
+void book_gather_evidence(book_evidence *evidence, book_span cell)
+{
+    book_span item;
+    while (!book_has(cell, '{') && book_next_item(&cell, &item)) {
+        book_span time;
+        book_span value = item;
+        if (weigh_date(evidence, item)) {
+            continue;
+        }
+        if (book_split_pair(item, &time, &value) && !weigh_date(evidence, time)) {
+            weigh_number(evidence, time);
+        }
+        weigh_number(evidence, value);
+    }
+}
+
+void book_settle_dialect(book_dialect *dialect, const book_evidence *evidence)
+{
+    dialect->decimal_settled = dialect->decimal != '\0';
+    if (!dialect->decimal_settled) {
+        /* Commas between cells and none in a number is the plain format, in which 1.250 is 5/4. */
+        const bool plain =
+            dialect->separator == ',' && evidence->commas == 0 && !evidence->unclear_comma;
+        dialect->decimal = evidence->commas > evidence->points ? ',' : '.';
+        dialect->decimal_settled = plain || (evidence->points > 0) != (evidence->commas > 0);
+    }
+    if (dialect->date_order == BOOK_ANY_ORDER &&
+        (evidence->day_first > 0) != (evidence->month_first > 0)) {
+        dialect->date_order = evidence->day_first > 0 ? BOOK_DMY : BOOK_MDY;
+    }
+}
+
+const char *book_read_number(const book_dialect *dialect, book_span text, book_number *number)
+{
+    const bool read = book_parse_number(text, dialect->decimal, number);
+    if (read && dialect->decimal_settled) {
+        return NULL;
+    }
+    book_number other;
+    if (!book_parse_number(text, dialect->decimal == '.' ? ',' : '.', &other)) {
+        return read ? NULL : "is not a number";
+    }
+    if (!read) {
+        return dialect->decimal == '.'
+                   ? "has a decimal comma, but the book is read with a point (see --decimal)"
+                   : "has a decimal point, but the book is read with a comma (see --decimal)";
+    }
+    return other.value == number->value ? NULL
+                                        : "is ambiguous, since the book does not show which mark "
+                                          "is the decimal one; give --decimal point or "
+                                          "--decimal comma";
+}
+
+const char *book_read_date(const book_dialect *dialect, book_span text, long *day)
+{
+    long days[2] = {0, 0};
+    const bool day_first = book_parse_date(text, BOOK_DMY, &days[0]);
+    const bool month_first = book_parse_date(text, BOOK_MDY, &days[1]);
+    if (!day_first && !month_first) {
+        book_number serial;
+        return book_parse_number(text, '.', &serial) && text.length == 5 && serial.value >= 1e4
+                   ? "looks like a spreadsheet's day number; format the cell as a date"
+                   : "is not a date; write it as 2027-03-04";
+    }
+    if (dialect->date_order == BOOK_ANY_ORDER) {
+        *day = days[day_first ? 0 : 1];
+        return day_first && month_first && days[0] != days[1]
+                   ? "is ambiguous, since nothing shows whether the day or the month comes first; "
+                     "give --date-order dmy or --date-order mdy"
+                   : NULL;
+    }
+    *day = days[dialect->date_order == BOOK_DMY ? 0 : 1];
+    if (dialect->date_order == BOOK_DMY) {
+        return day_first ? NULL : "is not a date under --date-order dmy";
+    }
+    return month_first ? NULL : "is not a date under --date-order mdy";
+}
+
+bool book_is_date(book_span text)
+{
+    book_evidence unused = {0};
+    return weigh_date(&unused, text);
+}
+
+/* Terms go from the longest unit to the shortest. A number with no unit is years. */
+static const char *read_period(const book_dialect *dialect, book_span text, double *years)
+{
+    static const char *const no_time =
+        "is not a time; give years, a period such as 6M, or a date such as 2027-03-04";
+    *years = 0.0;
+    for (size_t unit = 0; unit == 0 || text.length > 0; unit++) {
+        book_span count = text;
+        const bool first = unit == 0;
+        if (!take_period(&text, &count, &unit)) {
+            if (!first) {
+                return no_time;
+            }
+            unit = 0;
+            text.length = 0;
+        }
+        book_number number;
+        if (!book_parse_number(count, '.', &number) && !book_parse_number(count, ',', &number)) {
+            return no_time;
+        }
+        const char *fault = book_read_number(dialect, count, &number);
+        if (fault != NULL) {
+            return fault;
+        }
+        if (number.percent || (number.value < 0.0 && (!first || text.length > 0))) {
+            return no_time;
+        }
+        *years += number.value * period_units[unit].numerator / period_units[unit].denominator;
+    }
+    return NULL;
+}
+
+const char *book_read_time(const book_dialect *dialect, book_span text, double *years, bool *dated)
+{
+    *dated = book_is_date(text);
+    if (!*dated) {
+        return read_period(dialect, text, years);
+    }
+    if (!dialect->has_today) {
+        return "is a date, which needs --valuation-date";
+    }
+    long day = 0;
+    const char *fault = book_read_date(dialect, text, &day);
+    *years = (double)(day - dialect->today) / 365.0;
+    return fault;
+}

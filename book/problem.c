@@ -1,0 +1,128 @@
+/* From a row to a problem: maturity, spots and quantity here, and the other parts in their files.
+ * Only what cells add to the matter is checked. The library validates the rest, as it does Lua's.
+ */
+#include "row.h"
+
+#include <math.h>
+
+static rf_status read_maturity(book_row *row)
+{
+    const size_t maturity = book_take_cell(row, BOOK_MATURITY, "maturity", NULL);
+    const size_t expiry = book_take_cell(row, BOOK_EXPIRY, "maturity", NULL);
+    if (maturity != BOOK_NO_COLUMN && expiry != BOOK_NO_COLUMN) {
+        return book_refuse(row, expiry, "cannot stand beside maturity; give one or the other");
+    }
+    const size_t column = maturity != BOOK_NO_COLUMN ? maturity : expiry;
+    if (column == BOOK_NO_COLUMN) {
+        bool has_maturity = false;
+        for (size_t place = 0; place < row->layout->columns.count; place++) {
+            has_maturity |= row->layout->columns.list[place].field == BOOK_MATURITY;
+        }
+        return book_refuse_missing(row, has_maturity ? "maturity" : "expiry", 0, "");
+    }
+    const book_span text = row->cells[column];
+    bool dated = false;
+    const char *fault = book_read_time(&row->layout->facts.dialect, text, &row->maturity, &dated);
+    book_number number;
+    if (column == expiry && !dated &&
+        (fault != NULL || book_parse_number(text, row->layout->facts.dialect.decimal, &number))) {
+        long day = 0;
+        fault = book_read_date(&row->layout->facts.dialect, text, &day);
+    }
+    row->expired = fault == NULL && dated && row->maturity < 0.0;
+    return book_refuse_cell(row, column, text, fault);
+}
+
+static rf_status add_spot(book_row *row, size_t column, book_span text, rf_spec *spots)
+{
+    book_number spot;
+    RF_TRY(book_cell_number(row, column, text, &spot));
+    rf_spec_append(spots, rf_spec_number(spot.value));
+    row->spots_in_percent = spot.percent && (row->assets == 0 || row->spots_in_percent);
+    row->assets++;
+    return RF_OK;
+}
+
+static rf_status read_spots(book_row *row, rf_spec *spots)
+{
+    size_t highest = 0;
+    size_t highest_column = BOOK_NO_COLUMN;
+    for (size_t place = 0; place < row->layout->columns.count; place++) {
+        const book_column *column = &row->layout->columns.list[place];
+        if (column->field == BOOK_SPOT && row->cells[place].length > 0 &&
+            (size_t)column->index > highest) {
+            highest = (size_t)column->index;
+            highest_column = place;
+        }
+    }
+    const size_t whole = book_take_cell(row, BOOK_SPOT, "spot", NULL);
+    if (whole != BOOK_NO_COLUMN && highest > 0) {
+        return book_refuse(row, whole, "cannot stand beside %s; number every spot, or none",
+                           row->layout->columns.list[highest_column].header);
+    }
+    if (whole != BOOK_NO_COLUMN) {
+        for (book_span list = row->cells[whole], item; book_next_item(&list, &item);) {
+            RF_TRY(add_spot(row, whole, item, spots));
+        }
+        return RF_OK;
+    }
+    for (size_t asset = 1; asset == 1 || asset <= highest; asset++) {
+        const size_t column = book_find_cell(row, BOOK_SPOT, asset);
+        if (column == BOOK_NO_COLUMN) {
+            return book_refuse_missing(row, "spot", asset, "");
+        }
+        row->uses[column] = (book_use){"spot", NULL, asset};
+        RF_TRY(add_spot(row, column, row->cells[column], spots));
+    }
+    return RF_OK;
+}
+
+static rf_status read_quantity(book_row *row)
+{
+    const size_t column = book_take_cell(row, BOOK_QUANTITY, "quantity", NULL);
+    book_number quantity = {NAN, false};
+    if (column != BOOK_NO_COLUMN) {
+        RF_TRY(book_cell_number(row, column, row->cells[column], &quantity));
+    }
+    row->quantity = quantity.value;
+    return RF_OK;
+}
+
+/* A cell past the last header means that the row's cells have slipped to the right. */
+static rf_status check_shape(book_row *row)
+{
+    const book_record *record = row->record;
+    for (size_t cell = row->layout->columns.count; cell < record->count; cell++) {
+        if (book_record_value(record, cell).length > 0) {
+            return book_refuse(row, BOOK_NO_COLUMN,
+                               "the row has %zu cells, but the header has %zu; a cell that holds "
+                               "the separator needs quotes",
+                               record->count, row->layout->columns.count);
+        }
+    }
+    if (book_find_cell(row, BOOK_PAYOFF, 0) == BOOK_NO_COLUMN) {
+        return book_refuse_missing(row, "payoff", 0,
+                                   "; remove the row if it is a total, a heading or a note");
+    }
+    return RF_OK;
+}
+
+rf_status book_build_problem(book_row *row, rf_spec *problem)
+{
+    RF_TRY(check_shape(row));
+    RF_TRY(read_maturity(row));
+    if (row->expired) {
+        return RF_OK;
+    }
+    rf_spec_set(problem, "maturity", rf_spec_number(row->maturity));
+    rf_spec *spots = rf_spec_table();
+    const rf_status status = read_spots(row, spots);
+    rf_spec_set(problem, "spot", spots);
+    RF_TRY(status);
+    RF_TRY(read_quantity(row));
+    RF_TRY(book_add_plugin(row, RF_MODEL, problem));
+    RF_TRY(book_add_plugin(row, RF_PAYOFF, problem));
+    RF_TRY(book_add_exercise(row, problem));
+    RF_TRY(book_add_barriers(row, problem));
+    return book_add_dividends(row, problem);
+}

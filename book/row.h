@@ -1,0 +1,77 @@
+/* One record on its way to a problem: its cells, read by type, and where each of them went.
+ *
+ * Functions that return a status leave the reason in row->error, whose field is then the header of
+ * the column at fault. Those that read a cell set `*value` only on success. */
+#ifndef BOOK_ROW_H
+#define BOOK_ROW_H
+
+#include "layout.h"
+
+#define BOOK_NO_COLUMN SIZE_MAX
+
+/* A place in the problem, such as part "model", name "vol", entry 2. `part` is null for a cell
+ * that is not used; `name` may be null; `entry` is the first that the cell fills, or 0. */
+typedef struct book_use {
+    const char *part;
+    const char *name;
+    size_t entry;
+} book_use;
+
+typedef struct book_row {
+    const book_layout *layout;
+    const book_record *record;
+    book_span *cells; /* trimmed, one a column */
+    book_use *uses;
+    size_t assets;
+    bool spots_in_percent;
+    double maturity;
+    bool expired;
+    double quantity; /* NaN if it is not given */
+
+    /* A list may have more entries than the row has assets, unless `trim_lists` drops them. */
+    bool has_long_list;
+    bool trim_lists;
+    rf_error error;
+} book_row;
+
+/* `cell` refuses with the cell's text, or one item of it, followed by `fault`; unless that is null.
+ * `missing` is for a column that is empty or absent, named by a stem and an index or 0. */
+rf_status book_refuse(book_row *row, size_t column, const char *format, ...) RF_PRINTF(3, 4);
+rf_status book_refuse_cell(book_row *row, size_t column, book_span text, const char *fault);
+rf_status book_refuse_missing(book_row *row, const char *stem, size_t index, const char *reason);
+
+/* Turns the field of an error from the library, such as model.vol[2], into a column. */
+void book_blame_column(book_row *row);
+
+/* The column that holds a field and is filled, or BOOK_NO_COLUMN. `take` marks it as used. */
+size_t book_find_cell(const book_row *row, book_field field, size_t index);
+size_t book_take_cell(book_row *row, book_field field, const char *part, const char *name);
+
+rf_status book_cell_number(book_row *row, size_t column, book_span text, book_number *value);
+rf_status book_cell_flag(book_row *row, size_t column, book_span text, bool *value);
+rf_status book_cell_time(book_row *row, size_t column, book_span text, double *years, bool *dated);
+
+/* A sum of money: a percentage is refused, unless the spots are percentages too. */
+rf_status book_cell_amount(book_row *row, size_t column, book_span text, double *value);
+
+/* One item of time:value|time:value. */
+rf_status book_cell_pair(book_row *row, size_t column, book_span text, double *years,
+                         book_span *value);
+
+/* Appends times to `list`. Dates that have passed are left out. */
+rf_status book_cell_times(book_row *row, size_t column, book_span text, rf_spec *list);
+
+/* The one of `choices` that `text` spells or alone begins; else the text, for the library to
+ * refuse. */
+rf_spec *book_keyword(book_span text, const char *choices);
+
+/* Each adds its fields to `problem`. */
+rf_status book_add_plugin(book_row *row, rf_kind kind, rf_spec *problem);
+rf_status book_add_exercise(book_row *row, rf_spec *problem);
+rf_status book_add_barriers(book_row *row, rf_spec *problem);
+rf_status book_add_dividends(book_row *row, rf_spec *problem);
+
+/* All of it, or stops once it finds that the row has expired. */
+rf_status book_build_problem(book_row *row, rf_spec *problem);
+
+#endif

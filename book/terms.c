@@ -1,0 +1,311 @@
+/* A row's exercise, barriers and dividends. */
+#include "row.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { MAX_DATES = 100000 };
+
+static rf_status add_equal_dates(book_row *row, size_t column, rf_spec *times)
+{
+    book_number count;
+    RF_TRY(book_cell_number(row, column, row->cells[column], &count));
+    if (count.value < 1.0 || count.value > MAX_DATES || count.value != floor(count.value)) {
+        return book_refuse(row, column, "must be a whole number from 1 to %d, not %.*s", MAX_DATES,
+                           BOOK_SHOWN(row->cells[column]));
+    }
+    for (int date = 1; date < (int)count.value && row->maturity > 0.0; date++) {
+        rf_spec_append(times, rf_spec_number(row->maturity * date / count.value));
+    }
+    rf_spec_append(times, rf_spec_number(row->maturity));
+    return RF_OK;
+}
+
+static rf_status read_exercise_times(book_row *row, rf_spec *times)
+{
+    const size_t dates = book_take_cell(row, BOOK_EXERCISE_DATES, "exercise", "times");
+    const size_t listed = book_take_cell(row, BOOK_EXERCISE_TIMES, "exercise", "times");
+    if (dates != BOOK_NO_COLUMN && listed != BOOK_NO_COLUMN) {
+        return book_refuse(row, dates, "cannot stand beside exercise_times; give one or the other");
+    }
+    const size_t column = dates != BOOK_NO_COLUMN ? dates : listed;
+    if (column == BOOK_NO_COLUMN) {
+        return book_refuse(row, book_find_cell(row, BOOK_EXERCISE, 0),
+                           "bermudan needs exercise_dates, a count, or exercise_times, a list");
+    }
+    const book_span text = row->cells[column];
+    if (column == dates && !book_has(text, '|') && !book_is_date(text)) {
+        return add_equal_dates(row, column, times);
+    }
+    RF_TRY(book_cell_times(row, column, text, times));
+    if (rf_spec_count(times) == 0) {
+        rf_spec_append(times, rf_spec_number(row->maturity));
+    }
+    return RF_OK;
+}
+
+static rf_status read_exercise_from(book_row *row, rf_spec *exercise)
+{
+    const size_t column = book_take_cell(row, BOOK_EXERCISE_FROM, "exercise", "from");
+    if (column != BOOK_NO_COLUMN) {
+        double from = 0.0;
+        bool dated = false;
+        RF_TRY(book_cell_time(row, column, row->cells[column], &from, &dated));
+        rf_spec_set(exercise, "from", rf_spec_number(dated ? fmax(from, 0.0) : from));
+    }
+    return RF_OK;
+}
+
+rf_status book_add_exercise(book_row *row, rf_spec *problem)
+{
+    const size_t column = book_take_cell(row, BOOK_EXERCISE, "exercise", NULL);
+    if (column == BOOK_NO_COLUMN) {
+        return RF_OK;
+    }
+    rf_spec *exercise = rf_spec_append(
+        rf_spec_table(), book_keyword(row->cells[column], "european|american|bermudan"));
+    const char *style = rf_spec_as_text(rf_spec_item(exercise, 0));
+    rf_status status = RF_OK;
+    if (style != NULL && strcmp(style, "american") == 0) {
+        status = read_exercise_from(row, exercise);
+    } else if (style != NULL && strcmp(style, "bermudan") == 0) {
+        rf_spec *times = rf_spec_table();
+        status = read_exercise_times(row, times);
+        rf_spec_set(exercise, "times", times);
+    }
+    rf_spec_set(problem, "exercise", exercise);
+    return status;
+}
+
+/* The barriers of one barrier_level cell, which may list several. */
+typedef struct barrier_group {
+    book_row *row;
+    size_t asset; /* the level column's index, or 0 */
+    size_t count;
+    size_t first; /* the place of its first barrier among the row's, from 1 */
+} barrier_group;
+
+static size_t count_items(book_span list)
+{
+    size_t count = 0;
+    for (book_span item; book_next_item(&list, &item);) {
+        count++;
+    }
+    return count;
+}
+
+/* Barrier `place`'s item of a field: from the asset's own column if that is filled, and one item
+ * stands for all. `*column` is BOOK_NO_COLUMN if the field is not given. */
+static rf_status find_item(const barrier_group *group, book_field field, size_t place,
+                           size_t *column, book_span *item)
+{
+    book_row *row = group->row;
+    *column = book_find_cell(row, field, group->asset == 0 && row->assets == 1 ? 1 : group->asset);
+    *column = *column != BOOK_NO_COLUMN ? *column : book_find_cell(row, field, 0);
+    if (*column == BOOK_NO_COLUMN) {
+        return RF_OK;
+    }
+    if (row->uses[*column].part == NULL) {
+        const char *name = book_field_name(field) + strlen("barrier_");
+        row->uses[*column] = (book_use){"barrier", name, group->first};
+    }
+    book_span list = row->cells[*column];
+    const size_t count = count_items(list);
+    if (count != 1 && count != group->count) {
+        return book_refuse(row, *column, "lists %zu values for %zu barrier level%s", count,
+                           group->count, group->count == 1 ? "" : "s");
+    }
+    for (size_t index = 0; index <= place && book_next_item(&list, item); index++) {
+    }
+    return RF_OK;
+}
+
+static rf_status set_type(const barrier_group *group, size_t place, rf_spec *barrier)
+{
+    static const char *const types[] = {"down_out", "up_out", "down_in", "up_in"};
+    size_t column = 0;
+    book_span text = {0};
+    RF_TRY(find_item(group, BOOK_BARRIER_TYPE, place, &column, &text));
+    if (column == BOOK_NO_COLUMN) {
+        return book_refuse_missing(group->row, "barrier_type", 0, ", but a barrier level is given");
+    }
+    const book_key key = book_key_of(text);
+    const int spelling = book_find_word(
+        &key, "down_out|up_out|down_in|up_in|down and out|up and out|down and in|up and in|"
+              "down & out|up & out|down & in|up & in|DO|UO|DI|UI");
+    const int both = book_find_word(&key, "double_out|double_in");
+    if (both >= 0 && group->count != 2) {
+        return book_refuse_cell(group->row, column, text, "needs two levels, as in 80|120");
+    }
+    if (spelling < 0 && both < 0) {
+        return book_refuse_cell(
+            group->row, column, text,
+            "must be down_out, up_out, down_in, up_in, double_out or double_in");
+    }
+    const size_t type = both >= 0 ? 2 * (size_t)both + place : (size_t)spelling % 4;
+    rf_spec_set(barrier, "type", rf_spec_text(types[type]));
+    return RF_OK;
+}
+
+static rf_status set_amount(const barrier_group *group, book_field field, size_t place,
+                            rf_spec *barrier)
+{
+    size_t column = 0;
+    book_span text = {0};
+    RF_TRY(find_item(group, field, place, &column, &text));
+    if (column != BOOK_NO_COLUMN) {
+        double amount = 0.0;
+        RF_TRY(book_cell_amount(group->row, column, text, &amount));
+        rf_spec_set(barrier, group->row->uses[column].name, rf_spec_number(amount));
+    }
+    return RF_OK;
+}
+
+static rf_status set_watch(book_row *row, rf_spec *barrier)
+{
+    const size_t column = book_take_cell(row, BOOK_BARRIER_TIMES, "barrier", "times");
+    if (column == BOOK_NO_COLUMN) {
+        return RF_OK;
+    }
+    rf_spec *times = rf_spec_table();
+    const rf_status status = book_cell_times(row, column, row->cells[column], times);
+    const bool all_past = rf_spec_is_whole(times) && rf_spec_count(times) == 0;
+    rf_spec_set(barrier, "times", times);
+    if (status == RF_OK && all_past) {
+        return book_refuse(row, column, "every date has passed; give the contract that is left");
+    }
+    return status;
+}
+
+static rf_status read_barrier(const barrier_group *group, size_t place, rf_spec *barrier)
+{
+    RF_TRY(set_type(group, place, barrier));
+    RF_TRY(set_amount(group, BOOK_BARRIER_LEVEL, place, barrier));
+    RF_TRY(set_amount(group, BOOK_BARRIER_REBATE, place, barrier));
+    if (group->asset > 0) {
+        rf_spec_set(barrier, "asset", rf_spec_number((double)group->asset));
+    } else {
+        RF_TRY(set_amount(group, BOOK_BARRIER_ASSET, place, barrier));
+    }
+    size_t column = 0;
+    book_span text = {0};
+    RF_TRY(find_item(group, BOOK_BARRIER_HIT, place, &column, &text));
+    if (column != BOOK_NO_COLUMN) {
+        bool hit = false;
+        RF_TRY(book_cell_flag(group->row, column, text, &hit));
+        rf_spec_set(barrier, "hit", rf_spec_flag(hit));
+    }
+    return set_watch(group->row, barrier);
+}
+
+static rf_status read_group(book_row *row, size_t column, rf_spec *barriers)
+{
+    const barrier_group group = {row, (size_t)row->layout->columns.list[column].index,
+                                 count_items(row->cells[column]), rf_spec_count(barriers) + 1};
+    if (group.asset > row->assets) {
+        return book_refuse(row, column, "is on asset %zu, which has no spot", group.asset);
+    }
+    if (group.count > 2 * RF_MAX_AXES) {
+        return book_refuse(row, column, "lists %zu levels; %d are allowed", group.count,
+                           2 * RF_MAX_AXES);
+    }
+    if (group.asset > 0 && book_find_cell(row, BOOK_BARRIER_LEVEL, 0) != BOOK_NO_COLUMN) {
+        return book_refuse(row, column, "cannot stand beside barrier_level; number all, or none");
+    }
+    for (size_t place = 0; place < group.count; place++) {
+        rf_spec *barrier = rf_spec_table();
+        const rf_status status = read_barrier(&group, place, barrier);
+        rf_spec_append(barriers, barrier);
+        RF_TRY(status);
+    }
+    return RF_OK;
+}
+
+/* A type that no level took up must not leave a plain option behind. */
+static rf_status check_types_used(book_row *row)
+{
+    for (size_t place = 0; place < row->layout->columns.count; place++) {
+        const book_column *column = &row->layout->columns.list[place];
+        if (column->field != BOOK_BARRIER_TYPE || row->cells[place].length == 0 ||
+            row->uses[place].part != NULL) {
+            continue;
+        }
+        const book_key key = book_key_of(row->cells[place]);
+        if (book_find_word(&key, "none|no") < 0) {
+            return book_refuse_missing(row, "barrier_level", (size_t)column->index,
+                                       ", but a barrier type is given");
+        }
+        row->uses[place].part = "none";
+    }
+    return RF_OK;
+}
+
+/* Builds a list from each filled column of a field, in the order of their indices, so that the
+ * order of a book's columns changes nothing. An empty list is not set. */
+static rf_status add_list(book_row *row, book_field field, const char *key,
+                          rf_status (*read)(book_row *, size_t, rf_spec *), rf_spec *problem)
+{
+    size_t highest = 0;
+    for (size_t place = 0; place < row->layout->columns.count; place++) {
+        const book_column *column = &row->layout->columns.list[place];
+        if (column->field == field && (size_t)column->index > highest) {
+            highest = (size_t)column->index;
+        }
+    }
+    rf_spec *list = rf_spec_table();
+    rf_status status = RF_OK;
+    for (size_t index = 0; index <= highest && status == RF_OK; index++) {
+        const size_t column = book_find_cell(row, field, index);
+        status = column != BOOK_NO_COLUMN ? read(row, column, list) : RF_OK;
+    }
+    if (rf_spec_count(list) > 0 || !rf_spec_is_whole(list)) {
+        rf_spec_set(problem, key, list);
+    } else {
+        rf_spec_free(list);
+    }
+    return status;
+}
+
+rf_status book_add_barriers(book_row *row, rf_spec *problem)
+{
+    RF_TRY(add_list(row, BOOK_BARRIER_LEVEL, "barrier", read_group, problem));
+    return check_types_used(row);
+}
+
+static rf_status read_dividends(book_row *row, size_t column, rf_spec *dividends)
+{
+    const size_t index = (size_t)row->layout->columns.list[column].index;
+    if (index > row->assets) {
+        return RF_OK;
+    }
+    row->uses[column] = (book_use){"dividends", NULL, rf_spec_count(dividends) + 1};
+    book_span list = row->cells[column];
+    book_number none;
+    if (book_read_number(&row->layout->facts.dialect, list, &none) == NULL && none.value == 0.0) {
+        return RF_OK;
+    }
+    if (index == 0 && row->assets > 1) {
+        return book_refuse(row, column,
+                           "does not say which asset pays; use dividends1, dividends2");
+    }
+    if (index > 0 && row->assets == 1 && book_find_cell(row, BOOK_DIVIDENDS, 0) != BOOK_NO_COLUMN) {
+        return book_refuse(row, column, "cannot stand beside dividends; fill one");
+    }
+    for (book_span item; book_next_item(&list, &item);) {
+        double years = 0.0;
+        double amount = 0.0;
+        book_span text;
+        RF_TRY(book_cell_pair(row, column, item, &years, &text));
+        RF_TRY(book_cell_amount(row, column, text, &amount));
+        rf_spec *dividend = rf_spec_set(rf_spec_table(), "time", rf_spec_number(years));
+        rf_spec_set(dividend, "amount", rf_spec_number(amount));
+        rf_spec_set(dividend, "asset", rf_spec_number(index > 0 ? (double)index : 1.0));
+        rf_spec_append(dividends, dividend);
+    }
+    return RF_OK;
+}
+
+rf_status book_add_dividends(book_row *row, rf_spec *problem)
+{
+    return add_list(row, BOOK_DIVIDENDS, "dividends", read_dividends, problem);
+}

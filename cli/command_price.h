@@ -1,0 +1,27 @@
+/* Pricing a book, on this machine's threads or by whatever else can share out its rows. */
+#ifndef CLI_COMMAND_PRICE_H
+#define CLI_COMMAND_PRICE_H
+
+#include "cli.h"
+#include "command_run.h"
+
+#include "book/book.h"
+
+/* What the flags of `price` ask for. It points into itself, so it stays where it is. */
+typedef struct cli_price_job {
+    book_options options;
+    rf_spec *pricing;
+    const char **maps;
+} cli_price_job;
+
+extern const cli_command cli_command_price;
+
+/* Returns an exit status. Free the job in any case. */
+int cli_read_price_job(const cli_call *call, cli_price_job *job);
+void cli_free_price_job(cli_price_job *job);
+
+/* Opens the book, has `price` price it, prints the summary and returns the exit status. */
+int cli_price_book(const cli_call *call, cli_price_job *job,
+                   rf_status (*price)(book_file *book, rf_error *error));
+
+#endif

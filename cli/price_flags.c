@@ -1,0 +1,119 @@
+/* From the flags of `rhoflux price` to a book's options. */
+#include "command_price.h"
+
+#include "book/text.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+enum { MAX_THREADS = 4096 };
+
+static bool is(const char *value, const char *word)
+{
+    return value != NULL && strcasecmp(value, word) == 0;
+}
+
+static int read_format(const cli_call *call, book_options *options)
+{
+    const char *format = cli_value(call, "format");
+    const char *extension = options->output != NULL ? strrchr(options->output, '.') : NULL;
+    if (is(extension, ".xlsx") || is(extension, ".xls") || is(extension, ".ods")) {
+        return cli_usage(call, "--output cannot be a workbook; name a .csv, .tsv, .json or .txt");
+    }
+    const bool on_terminal = options->output == NULL && isatty(STDOUT_FILENO);
+    if (format != NULL ? is(format, "json") : is(extension, ".json")) {
+        options->format = BOOK_JSON;
+    } else if (format != NULL ? is(format, "table") : on_terminal || is(extension, ".txt")) {
+        options->format = BOOK_TABLE;
+    }
+    options->separator = is(extension, ".tsv") ? '\t' : '\0';
+    return CLI_DONE;
+}
+
+static int read_maps(const cli_call *call, cli_price_job *job)
+{
+    job->maps = calloc(call->given_count + 1, sizeof *job->maps);
+    if (job->maps == NULL) {
+        return cli_fail("out of memory");
+    }
+    size_t count = 0;
+    while ((job->maps[count] = cli_value_at(call, "map", count)) != NULL) {
+        if (strchr(job->maps[count], '=') == NULL) {
+            return cli_usage(call, "--map must be \"THEIR HEADER=column\", not \"%s\"",
+                             job->maps[count]);
+        }
+        count++;
+    }
+    job->options.maps = job->maps;
+    job->options.map_count = count;
+    return CLI_DONE;
+}
+
+static int read_pricing(const cli_call *call, cli_price_job *job)
+{
+    static const struct {
+        const char *flag;
+        const char *key;
+        double usual;
+    } numbers[] = {{"tolerance", "tolerance", 1e-4},
+                   {"absolute-tolerance", "absolute_tolerance", 1e-6},
+                   {"max-seconds", "max_seconds", 10.0}};
+    job->options.pricing = job->pricing = rf_spec_table();
+    rf_spec_set(job->pricing, "greeks", rf_spec_flag(cli_value(call, "greeks") != NULL));
+    rf_error error;
+    for (size_t index = 0; index < sizeof numbers / sizeof *numbers; index++) {
+        double value = numbers[index].usual;
+        if (!cli_number(call, numbers[index].flag, 0.0, INFINITY, &value)) {
+            return CLI_USAGE;
+        }
+        rf_spec_set(job->pricing, numbers[index].key, rf_spec_number(value));
+        const rf_status status = rf_validate_options(call->context, job->pricing, &error);
+        if (status != RF_OK) {
+            return status == RF_INVALID
+                       ? cli_usage(call, "--%s: %s", numbers[index].flag, error.message)
+                       : cli_report(&error);
+        }
+    }
+    return CLI_DONE;
+}
+
+int cli_read_price_job(const cli_call *call, cli_price_job *job)
+{
+    const char *order = cli_value(call, "date-order");
+    const char *decimal = cli_value(call, "decimal");
+    *job = (cli_price_job){.options = {
+                               .valuation_date = cli_value(call, "valuation-date"),
+                               .date_order = order == NULL      ? BOOK_ANY_ORDER
+                                             : is(order, "dmy") ? BOOK_DMY
+                                                                : BOOK_MDY,
+                               .decimal = decimal == NULL        ? '\0'
+                                          : is(decimal, "point") ? '.'
+                                                                 : ',',
+                               .output = cli_value(call, "output"),
+                               .stream = stdout,
+                               .resume = cli_value(call, "resume") != NULL,
+                           }};
+    book_options *options = &job->options;
+    options->output = is(options->output, "-") ? NULL : options->output;
+    if (is(options->output, "")) {
+        return cli_usage(call, "--output needs a file's name");
+    }
+    if (options->resume && options->output == NULL) {
+        return cli_usage(call, "--resume needs the --output FILE that was being written");
+    }
+    if (!cli_integer(call, "threads", 1, MAX_THREADS, &options->threads)) {
+        return CLI_USAGE;
+    }
+    int status = read_format(call, options);
+    status = status == CLI_DONE ? read_maps(call, job) : status;
+    return status == CLI_DONE ? read_pricing(call, job) : status;
+}
+
+void cli_free_price_job(cli_price_job *job)
+{
+    rf_spec_free(job->pricing);
+    free(job->maps);
+}

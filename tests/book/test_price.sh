@@ -1,0 +1,155 @@
+#!/usr/bin/env bash
+# rhoflux price as a user runs it.
+# shellcheck source=tests/support/shell.sh
+source "$SOURCE_DIR/tests/support/shell.sh"
+# shellcheck source=tests/book/books.sh
+source "$SOURCE_DIR/tests/book/books.sh"
+
+quick=(--tolerance 1e-2)
+
+one_call() {
+    printf '%s\n' payoff,type,spot,strike,maturity,rate,vol,quantity vanilla,call,100,100,1Y,5%,20%,-10
+}
+
+# The Black-Scholes formula gives 10.450584 and a delta of 0.636831.
+test_a_row_has_its_price_greeks_and_position() {
+    one_call >book.csv
+    expect 0 rhoflux price - --greeks <book.csv
+    assert_close "$(cell price 1 <<<"$out")" 10.450584 0.0011
+    assert_close "$(cell delta1 1 <<<"$out")" 0.636831 0.001
+    assert_close "$(cell value 1 <<<"$out")" -104.50584 0.011
+    assert_close "$(cell position_delta1 1 <<<"$out")" -6.36831 0.01
+    assert_equal "$(cell cega12 1 <<<"$out")" ""
+    assert_has "$err" "1 row: 1 ok; total value -104.5"
+}
+
+test_every_number_is_that_of_rf_price() {
+    expect 0 rhoflux price "$SOURCE_DIR/scripts/book.csv" "${quick[@]}" --greeks
+    local names=(price error delta2 gamma12 gamma22_error theta vega2 rho cega12) name cells=()
+    for name in "${names[@]}"; do
+        cells+=("$(cell "$name" 1 <<<"$out")")
+    done
+    expect 0 rhoflux run - "${cells[@]}" <<'LUA'
+local q = require("rhoflux").price({
+  model = { "black_scholes", rate = 0.05, vol = { 0.3, 0.3 }, correlation = 0.5 },
+  payoff = { "max", type = "call", strike = 100 }, maturity = 0.5, spot = { 110, 95 },
+}, { tolerance = 1e-2, greeks = true })
+for k, number in ipairs { q.price, q.error, q.delta[2], q.gamma[1][2], q.errors.gamma[2][2],
+                          q.theta, q.vega[2], q.rho, q.cega[1][2] } do
+  assert(tonumber(arg[k]) == number, k)
+end
+LUA
+}
+
+test_the_output_does_not_depend_on_the_threads() {
+    mixed_book 25 >book.csv
+    expect 3 rhoflux price book.csv "${quick[@]}" --threads 1
+    local one=$out$err
+    assert_has "$err" "25 rows: 24 ok, 1 failed"
+    assert_has "$err" "line 8, column vol1"
+    expect 3 rhoflux price book.csv "${quick[@]}" --threads 2
+    assert_equal "$out$err" "$one"
+}
+
+test_csv_keeps_the_separator_and_the_decimal_mark() {
+    printf '%s\n' 'payoff;type;spot;strike;maturity;rate;vol' 'vanilla;C;100;100;1;0,05;0,2' >book.csv
+    expect 0 rhoflux price book.csv
+    assert_has "$out" "0,05;0,2;10,4"
+}
+
+test_an_expired_row_is_no_failure_and_an_unconverged_one_is() {
+    one_call | sed 's/maturity/expiry/; s/1Y/2026-06-19/' >book.csv
+    expect 0 rhoflux price book.csv --valuation-date 2026-06-20
+    assert_equal "$(cell status 1 <<<"$out")" expired
+    mixed_book 1 >book.csv
+    expect 3 rhoflux price book.csv --tolerance 1e-10 --absolute-tolerance 1e-10 --max-seconds 0.02
+    assert_equal "$(cell status 1 <<<"$out")" unconverged
+}
+
+test_the_extension_chooses_the_format_and_nothing_is_left_behind() {
+    one_call >book.csv
+    expect 0 rhoflux price book.csv --output out.json
+    assert_has "$(<out.json)" '"options": {"tolerance": 0.0001,'
+    assert_has "$(<out.json)" '"quantity": -10, "price": 10.4'
+    assert_equal "$(echo *)" "book.csv out.json"
+}
+
+test_the_input_is_never_overwritten() {
+    one_call >book.csv
+    ln -s book.csv link.csv
+    cp book.csv out.csv.partial
+    refused 2 "overwrite the input" rhoflux price book.csv --output ./link.csv
+    refused 2 "overwrite the input" rhoflux price - --output link.csv <book.csv
+    refused 2 "overwrite the input" rhoflux price out.csv.partial --output out.csv
+    assert_equal "$(<book.csv)" "$(one_call)"
+}
+
+# A limit on the size of files stops the output in the middle of a row, as a kill may.
+stop_early() {
+    expect 1 bash -c 'ulimit -f 1; exec "$@"' - rhoflux price book.csv "${quick[@]}" --output out.csv
+    assert_has "$err" "File too large"
+    assert_has "$err" "--resume"
+}
+
+test_a_failed_write_keeps_the_old_output_and_can_be_resumed() {
+    mixed_book 20 >book.csv
+    expect 3 rhoflux price book.csv "${quick[@]}"
+    local whole=$out summary=${err#*rows: }
+    echo old >out.csv
+    stop_early
+    assert_equal "$(<out.csv)" old
+    expect 3 rhoflux price book.csv "${quick[@]}" --output out.csv --resume
+    assert_has "$err" "resumed): ${summary%%; first*}"
+    assert_equal "$(<out.csv)" "$whole"
+    stop_early
+    sed -i '4s/ok/no/' out.csv.partial
+    expect 3 rhoflux price book.csv "${quick[@]}" --output out.csv --resume
+    assert_has "$err" "(2 resumed)"
+    assert_equal "$(<out.csv)" "$whole"
+}
+
+test_resuming_needs_the_same_book_and_options() {
+    mixed_book 20 >book.csv
+    stop_early
+    cp out.csv.partial before
+    refused 1 "different options" rhoflux price book.csv --tolerance 2e-2 --output out.csv --resume
+    sed -i '$s/100/101/' book.csv
+    refused 1 "different book" rhoflux price book.csv "${quick[@]}" --output out.csv --resume
+    cmp before out.csv.partial
+}
+
+# The last row cannot converge, so the run is still going when the signal comes.
+test_a_signal_leaves_the_finished_rows() {
+    local signal status run
+    mixed_book 11 | sed '2,7d; 8d; s/vanilla,call,,100,,\([0-9]*\),6M/vanilla,call,,100,,\1,0/' >book.csv
+    for signal in TERM:130 KILL:137; do
+        rhoflux price book.csv --tolerance 1e-10 --max-seconds 60 --output out.csv 2>/dev/null &
+        run=$!
+        until [[ -f out.csv.partial && $(wc -l <out.csv.partial) == 4 ]]; do
+            kill -0 "$run"
+            sleep 0.02
+        done
+        refused 1 "another run" rhoflux price book.csv --output out.csv
+        kill "-${signal%:*}" "$run"
+        status=0
+        wait "$run" 2>/dev/null || status=$?
+        assert_equal "$status $(echo out*)" "${signal#*:} out.csv.journal out.csv.partial"
+        assert_equal "$(cell price 3 <out.csv.partial)" 10
+        rm out.csv.partial
+    done
+}
+
+test_a_full_disk_is_named() {
+    one_call >book.csv
+    refused 1 "No space left" rhoflux price book.csv --output /dev/full
+    refused 1 "No space left" bash -c 'rhoflux price book.csv >/dev/full'
+}
+
+test_a_book_too_large_for_memory_streams_from_a_pipe() {
+    one_call | sed 's/maturity/expiry/; s/1Y/2026-06-19/' |
+        awk 'NR == 1 { print "id," $0; next } { for (k = 1; k <= 30000; k++) print k "," $0 }' >book.csv
+    expect 0 bash -c 'cat book.csv | rhoflux price - --valuation-date 2027-01-04 | cut -d, -f1'
+    assert_equal "$out" "id"$'\n'"$(seq 30000)"
+}
+
+run_tests
