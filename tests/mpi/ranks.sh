@@ -1,0 +1,55 @@
+#!/usr/bin/env bash
+# rhoflux-mpi with several ranks, all on this machine.
+# shellcheck source=tests/support/shell.sh
+source "$SOURCE_DIR/tests/support/shell.sh"
+# shellcheck source=tests/book/books.sh
+source "$SOURCE_DIR/tests/book/books.sh"
+
+# Open MPI never frees some of its own memory.
+export ASAN_OPTIONS=detect_leaks=0
+
+on_ranks() {
+    mpirun --allow-run-as-root --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo \
+        --mca pml ob1 --mca osc sm -n "$1" rhoflux-mpi "${@:2}"
+}
+
+test_a_book_is_the_same_on_one_rank_and_three() {
+    mixed_book 25 >book.csv
+    expect 3 rhoflux price book.csv --tolerance 1e-2 --greeks
+    local alone=$out summary=$err
+    expect 3 on_ranks 1 price book.csv --tolerance 1e-2 --greeks --output one.csv
+    assert_equal "$(<one.csv)" "$alone"
+    expect 3 on_ranks 3 price - --tolerance 1e-2 --greeks <book.csv
+    assert_equal "$out" "$alone"
+    assert_has "$err" "$summary"
+}
+
+test_a_fault_is_reported_once_and_ends_every_rank() {
+    : >empty.csv
+    expect 1 on_ranks 3 price empty.csv
+    assert_equal "$(grep -c "is empty" <<<"$err")" 1
+    expect 2 on_ranks 3 price empty.csv --greks
+    assert_equal "$(grep -c "did you mean" <<<"$err")" 1
+}
+
+test_studies_are_the_same_on_three_ranks() {
+    cat >study.lua <<'LUA'
+local rf = require "rhoflux"
+for _, strike in ipairs { 90, 110 } do
+  local study = rf.compare({
+    model = { "black_scholes", rate = 0.1, vol = { 0.3, 0.3 }, correlation = 0.5 },
+    payoff = { "max", type = "call", strike = strike }, maturity = 0.5, spot = { 100, 100 },
+  }, { schemes = { { diffusion = "tpfa" }, { diffusion = "mpfa_o" } }, sizes = { 11, 15, 23 } })
+  for _, row in ipairs(study.rows) do
+    print(("%s %d %.17g %.17g"):format(row.label, row.size, row.error, row.price))
+  end
+end
+LUA
+    expect 0 rhoflux run study.lua
+    local alone=$out
+    assert_equal "$(wc -l <<<"$alone")" 12
+    expect 0 on_ranks 3 run study.lua
+    assert_equal "$out" "$alone"
+}
+
+run_tests
