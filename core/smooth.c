@@ -139,9 +139,11 @@ static rf_status evaluate_lattice(const rf_host *host, const rf_piecewise *funct
             const size_t room = RF_PIECEWISE_BATCH - points.count;
             const size_t run = at->count[0] - column < room ? at->count[0] - column : room;
             memcpy(x[0] + points.count, at->x[0] + column, run * sizeof(double));
-            for (int axis = 1; axis < at->axes; axis++) {
-                const size_t i = axis == 1 ? row % at->count[1] : row / at->count[1];
-                fill(host, x[axis] + points.count, run, at->x[axis][i]);
+            if (at->axes > 1) {
+                fill(host, x[1] + points.count, run, at->x[1][row % at->count[1]]);
+            }
+            if (at->axes > 2) {
+                fill(host, x[2] + points.count, run, at->x[2][row / at->count[1]]);
             }
             points.count += run;
             column = column + run < at->count[0] ? column + run : 0;
@@ -184,7 +186,7 @@ RF_KERNEL(mark_cut_cells,
            unsigned char *restrict marks),
           (smoother, cells, branch, marks))
 {
-    for (int corner = 1; corner < 1 << smoother->axes; corner++) {
+    for (int corner = 1; corner < smoother->corners; corner++) {
         const int *other = branch + smoother->offset[corner];
         for (size_t p = 0; p < cells; p++) {
             marks[p] |= (unsigned char)(other[p] != branch[p]);
@@ -196,7 +198,10 @@ RF_KERNEL(mark_cut_cells,
 static bool make_box(const padded_mesh *padded, size_t cell, rf_box *box)
 {
     *box = (rf_box){.size = 1.0, .corner = cell};
-    for (int axis = padded->lattice.axes - 1; axis >= 0; axis--) {
+    for (int axis = RF_MAX_AXES - 1; axis >= 0; axis--) {
+        if (axis >= padded->lattice.axes) {
+            continue;
+        }
         const size_t i = axis > 0 ? cell / padded->stride[axis] : cell;
         if (i + 1 == padded->lattice.count[axis]) {
             return false;
@@ -260,7 +265,7 @@ static rf_status smooth_by_branches(rf_smoother *smoother, const padded_mesh *pa
     for (size_t cell = next_marked(cut, 0, cells); cell < cells;
          cell = next_marked(cut, cell + 1, cells)) {
         rf_box box;
-        const int corners = make_box(padded, cell, &box) ? 1 << smoother->axes : 0;
+        const int corners = make_box(padded, cell, &box) ? smoother->corners : 0;
         for (int corner = 0; corner < corners; corner++) {
             rough[cell + smoother->offset[corner]] = 1;
         }
@@ -268,7 +273,7 @@ static rf_status smooth_by_branches(rf_smoother *smoother, const padded_mesh *pa
     const size_t total = padded->total;
     for (size_t p = next_marked(rough, 0, total); p < total; p = next_marked(rough, p + 1, total)) {
         cheap[p] = 0.0;
-        for (int corner = 0; corner < 1 << smoother->axes; corner++) {
+        for (int corner = 0; corner < smoother->corners; corner++) {
             wanted[reach + p - smoother->offset[corner]] = 1;
         }
     }
@@ -295,14 +300,17 @@ static rf_status smooth_by_values(rf_smoother *smoother, const padded_mesh *padd
 
 static rf_status smooth(rf_smoother *smoother, const rf_mesh *mesh, double *out)
 {
-    padded_mesh padded = {.lattice = {.axes = mesh->axes, .count = {1, 1, 1}}, .total = 1};
+    padded_mesh padded = {
+        .lattice = {mesh->axes, {1, 1, 1}, {mesh->node[0], mesh->node[1], mesh->node[2]}},
+        .stride = {1, 1, 1},
+        .total = 1};
     for (int axis = 0; axis < mesh->axes; axis++) {
         RF_TRY(pad_axis(smoother, mesh, axis, &padded));
         for (int corner = 0; corner < 1 << axis; corner++) {
             smoother->offset[corner + (1 << axis)] = smoother->offset[corner] + padded.stride[axis];
         }
     }
-    const size_t first_node = smoother->offset[(1 << mesh->axes) - 1];
+    const size_t first_node = smoother->offset[smoother->corners - 1];
     const size_t cells = padded.total - first_node;
     smoother->means = rf_allocate(smoother->host, padded.total, double);
     if (smoother->means == NULL) {
@@ -336,6 +344,7 @@ rf_status rf_smooth(const rf_host *host, const rf_mesh *mesh, const rf_piecewise
     rf_smoother smoother = {.host = scratch,
                             .function = function,
                             .axes = mesh->axes,
+                            .corners = 1 << mesh->axes,
                             .hat = smoothing == RF_SMOOTH_HAT,
                             .accuracy = fmin(fmax(accuracy, 1e-13), 0.1),
                             .part_limit = SPARE_PARTS + mesh->total / 8};

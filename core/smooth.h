@@ -41,6 +41,7 @@ typedef struct rf_smoother {
     const rf_host *host;
     const rf_piecewise *function;
     int axes;
+    int corners; /* of a cell */
     bool hat;
     double accuracy;
     size_t offset[RF_CORNERS]; /* from a cell's lowest node to each corner; bit a is axis a */

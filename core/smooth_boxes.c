@@ -275,7 +275,7 @@ static bool needs_check(const rf_smoother *smoother, const rf_box *box)
 static void add_to_means(const rf_smoother *smoother, const integral *done)
 {
     const rf_box *box = done->box;
-    for (size_t corner = 0; corner < (size_t)1 << smoother->axes; corner++) {
+    for (size_t corner = 0; corner < (size_t)smoother->corners; corner++) {
         const size_t node = box->corner + smoother->offset[corner];
         const double *sum = done->sum + (corner & 1) + 3 * (corner >> 1 & 1) + 9 * (corner >> 2);
         smoother->means[node] += *sum;
@@ -342,7 +342,7 @@ static rf_status settle(rf_smoother *smoother, const integral *fine, const integ
     /* Cuts meet at points on two axes and along lines on three, where two halves share the error.
      */
     box.tolerance *= 2.0 / (smoother->axes + 1);
-    for (int corner = 0; corner < 1 << smoother->axes; corner++) {
+    for (int corner = 0; corner < smoother->corners; corner++) {
         smoother->parts[smoother->part_count++] = part_at(box, corner);
     }
     return RF_OK;
@@ -393,7 +393,7 @@ rf_status rf_integrate_cells(rf_smoother *smoother, rf_box *cells, size_t count)
         if (!cells[k].cut) {
             cells[whole++] = cells[k];
         } else {
-            for (int corner = 0; corner < 1 << smoother->axes; corner++) {
+            for (int corner = 0; corner < smoother->corners; corner++) {
                 parts[waiting++] = part_at(cells[k], corner);
             }
         }

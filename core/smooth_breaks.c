@@ -240,7 +240,7 @@ static rf_status find_by_values(const rf_smoother *smoother, const rf_lines *lin
                                 size_t count)
 {
     coordinates x;
-    double values[RF_PIECEWISE_BATCH];
+    double values[RF_PIECEWISE_BATCH] = {0};
     for (size_t k = 0; k < count * SAMPLES; k++) {
         place(lines, first + k / SAMPLES, (double)(k % SAMPLES) / (SAMPLES - 1), x, k);
     }
@@ -302,7 +302,7 @@ rf_status rf_probe_boxes(const rf_smoother *smoother, rf_box *boxes, size_t coun
         boxes[k].cut = false;
     }
     coordinates x;
-    double values[RF_PIECEWISE_BATCH];
+    double values[RF_PIECEWISE_BATCH] = {0};
     for (int start = 0; start < 1 << (smoother->axes - 1); start++) {
         for (int axis = 0; axis < smoother->axes; axis++) {
             const double from = (start >> axis & 1) != 0 ? 1.0 : 0.0;
