@@ -3,6 +3,7 @@
 #include "bench.h"
 
 #include <algorithm>
+#include <map>
 #include <stdexcept>
 
 #include <klu.h>
@@ -21,17 +22,14 @@ Matrix shifted(const rf_sparse &a, double gamma)
 {
     Matrix made;
     for (int column = 0; column < a.order; column++) {
-        double diagonal = 1.0;
+        std::map<int, double> entries{{column, 1.0}};
         for (int entry = a.column_start[column]; entry < a.column_start[column + 1]; entry++) {
-            if (a.row[entry] == column) {
-                diagonal -= gamma * a.value[entry];
-            } else {
-                made.row.push_back(a.row[entry]);
-                made.value.push_back(-gamma * a.value[entry]);
-            }
+            entries[a.row[entry]] -= gamma * a.value[entry];
         }
-        made.row.push_back(column);
-        made.value.push_back(diagonal);
+        for (const auto &[row, value] : entries) {
+            made.row.push_back(row);
+            made.value.push_back(value);
+        }
         made.column_start.push_back(static_cast<int>(made.row.size()));
     }
     return made;

@@ -57,8 +57,9 @@ double gigabytes_a_second()
 }
 
 /* Counted from the passes of plugins/timestep/adi_stage.h. In each of two stages the first pass
- * reads U, reads or writes the anchor and writes D; the second reads and writes both D and U. */
-const double BYTES_MOVED = 2 * (3 + 4) * sizeof(double);
+ * reads U and the stencil's remainder, reads or writes the anchor and writes D; the second reads D,
+ * and reads and writes U. The separable stencil and the shared factors stay in cache. */
+const double BYTES_MOVED = 2 * ((3 + 3) * sizeof(double) + sizeof(float));
 
 void run()
 {

@@ -1,13 +1,12 @@
 /* Applies the operator, and its line parts, to node arrays. */
-#include "engine.h"
+#include "separable.h"
 
 /* A strip stays in cache between groups of planes; a group is summed in registers. */
 enum { STRIP = 2048, GROUP = 9 };
 
 rf_status rf_stencil_prepare(stencil_operator *op)
 {
-    (void)op;
-    return RF_OK;
+    return rf_separable_find(op);
 }
 
 static inline size_t clamp(size_t value, size_t low, size_t high)
@@ -115,10 +114,32 @@ RF_KERNEL(add_band,
     add_plane(band, first, end, total, factor, values, out + first);
 }
 
+/* Layer by layer: the inner lines in their separable form, and those on a side by the planes. */
+static void apply_separable(const stencil_operator *op, size_t first, size_t end,
+                            const double *values, double *out)
+{
+    const size_t length = op->mesh->count[0];
+    const size_t layer_size = length * op->mesh->count[1];
+    for (size_t layer = first - first % layer_size; layer < end; layer += layer_size) {
+        const size_t from = clamp(layer, first, end);
+        const size_t to = clamp(layer + layer_size, first, end);
+        const bool on_side = !is_inner_line(op->mesh, layer / length + 1);
+        const size_t inner = on_side ? to : clamp(layer + length, from, to);
+        const size_t inner_end = clamp(layer + layer_size - length, inner, to);
+        apply_planes(op->host, op, from, inner, values, out + (from - first));
+        rf_separable_apply(op, inner, inner_end, values, out + (inner - first));
+        apply_planes(op->host, op, inner_end, to, values, out + (inner_end - first));
+    }
+}
+
 void rf_stencil_apply_rows(const stencil_operator *op, size_t first, size_t count,
                            const double *values, double *out)
 {
-    apply_planes(op->host, op, first, first + count, values, out);
+    if (op->plan != NULL && op->plan->rank > 0) {
+        apply_separable(op, first, first + count, values, out);
+    } else {
+        apply_planes(op->host, op, first, first + count, values, out);
+    }
     size_t low = 0;
     for (size_t high = op->far_count; low < high;) {
         const size_t middle = (low + high) / 2;
@@ -136,9 +157,11 @@ void rf_stencil_apply_rows(const stencil_operator *op, size_t first, size_t coun
 void rf_stencil_apply(const stencil_operator *op, const double *values, double *out)
 {
     const size_t total = op->mesh->total;
+    const size_t length = op->mesh->axes > 1 ? op->mesh->count[0] : 1;
+    const size_t strip = (STRIP / length + 8) * length; /* of whole lines */
 #pragma omp parallel for num_threads(op->threads) if (op->threads > 1)
-    for (size_t first = 0; first < total; first += STRIP) {
-        rf_stencil_apply_rows(op, first, total - first < STRIP ? total - first : STRIP, values,
+    for (size_t first = 0; first < total; first += strip) {
+        rf_stencil_apply_rows(op, first, total - first < strip ? total - first : strip, values,
                               out + first);
     }
 }

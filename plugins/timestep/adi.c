@@ -13,6 +13,7 @@
  *     Craig-Sneyd            the same with 1/2 for that last theta.
  *
  * Damping takes Douglas's step with theta = 1. */
+#include "adi_factor.h"
 #include "adi_stage.h"
 #include "damping.h"
 #include "terms.h"

@@ -13,6 +13,9 @@
 
 enum { LANES = 8 };
 
+/* For functions whose `lanes` and `reach` are passed as constants, to unroll their loops. */
+#define UNROLLED static inline __attribute__((always_inline))
+
 /* Panels count as equal if no weight differs by more than this share of its row's diagonal. That
  * covers the rounding in assembly. Only the implicit factors are touched, so the scheme stays
  * consistent with A itself. */
@@ -85,7 +88,7 @@ static inline rf_status reserve_panel(const rf_system *system, line_set *set)
     return RF_OK;
 }
 
-/* Lanes past the last line get rows of zeros. */
+/* Lanes past the last line repeat it, so that the last panel may equal the others. */
 RF_KERNEL(gather_panel,
           (const rf_system *system, const line_set *set, size_t layer, size_t first, double *out),
           (system, set, layer, first, out))
@@ -95,8 +98,9 @@ RF_KERNEL(gather_panel,
     const size_t lanes = set->lanes;
     const size_t used = set->side_count - first < lanes ? set->side_count - first : lanes;
     const size_t origin = layer * set->layer_stride + first * set->side_stride;
-    if (used < lanes) {
-        memset(out, 0, set->panel_size * sizeof(double));
+    size_t line[LANES];
+    for (size_t lane = 0; lane < LANES; lane++) {
+        line[lane] = lane < used ? lane : used - 1;
     }
     for (int s = -set->reach; s <= set->reach; s++) {
         const double *from = part->band[RF_MAX_REACH + s] + origin;
@@ -108,8 +112,8 @@ RF_KERNEL(gather_panel,
             }
 #pragma GCC unroll 8
             for (size_t lane = 0; lane < LANES; lane++) {
-                if (lane < used) {
-                    to[lane] = from[lane * set->side_stride];
+                if (lane < lanes) {
+                    to[lane] = from[line[lane] * set->side_stride];
                 }
             }
         }
@@ -117,8 +121,9 @@ RF_KERNEL(gather_panel,
     for (size_t end = 0; end < 2; end++) {
         const double *overhang = set->reach == 1 ? part->overhang[end] : NULL;
         double *to = out + set->length * set->row_size + end * lanes;
-        for (size_t lane = 0; lane < used; lane++) {
-            to[lane] = overhang != NULL ? overhang[layer * set->side_count + first + lane] : 0.0;
+        for (size_t lane = 0; lane < lanes; lane++) {
+            to[lane] =
+                overhang != NULL ? overhang[layer * set->side_count + first + line[lane]] : 0.0;
         }
     }
 }

@@ -2,9 +2,9 @@
  *
  * It takes two passes over the mesh. The first goes by slabs, which are strips of LANES rows on two
  * axes and planes on three. While a slab is in cache it gets its right-hand side, its solves along
- * every axis but the last and, on one thread, the forward step along the last. The second pass goes
- * back along the last axis. Threads share out slabs and then columns, so each node sees the same
- * arithmetic however many there are. */
+ * every axis but the last and, on two axes and one thread, the forward steps along the last. The
+ * second pass finishes the last axis. Threads share out slabs and then columns, so each node sees
+ * the same arithmetic however many there are. */
 #ifndef TIMESTEP_ADI_STAGE_H
 #define TIMESTEP_ADI_STAGE_H
 
@@ -22,6 +22,11 @@ typedef struct stage {
     double *base;           /* gains D; it may be the input */
 } stage;
 
+typedef struct strip_start {
+    size_t node;
+    size_t fixed; /* the first fixed node that is not before it */
+} strip_start;
+
 typedef struct stage_work {
     const rf_system *system;
     line_set lines[RF_MAX_AXES];
@@ -29,19 +34,12 @@ typedef struct stage_work {
     size_t pitch;        /* a row of `change`, padded to whole panels */
     double *change;      /* D, with each layer padded to whole strips */
     double *scratch;     /* two strips for each thread */
-    size_t *strip_fixed; /* for each strip, and one past, the first fixed node not before it */
+    strip_start *strips; /* and one past the last */
 } stage_work;
 
 static inline size_t strip_size(const stage_work *work)
 {
     return LANES * work->pitch;
-}
-
-static inline size_t strip_first_node(const stage_work *work, size_t strip)
-{
-    const rf_mesh *mesh = work->system->mesh;
-    const size_t layer_strips = work->lines[0].layer_panels;
-    return (strip / layer_strips * mesh->count[1] + strip % layer_strips * LANES) * mesh->count[0];
 }
 
 static inline rf_status start_stages(const rf_system *system, stage_work *work)
@@ -59,25 +57,29 @@ static inline rf_status start_stages(const rf_system *system, stage_work *work)
         rf_allocate(system->host, one_line ? mesh->total : strips * strip_size(work), double);
     work->scratch = rf_allocate(
         system->host, one_line ? 1 : 2 * (size_t)work->threads * strip_size(work), double);
-    work->strip_fixed = rf_allocate(system->host, strips + 1, size_t);
-    if (work->change == NULL || work->scratch == NULL || work->strip_fixed == NULL) {
+    work->strips = rf_allocate(system->host, strips + 1, strip_start);
+    if (work->change == NULL || work->scratch == NULL || work->strips == NULL) {
         return RF_NO_MEMORY;
     }
     size_t fixed = 0;
     for (size_t strip = 0; strip <= strips; strip++) {
-        const size_t first = strip_first_node(work, strip);
+        const size_t in_layer = work->lines[0].layer_panels;
+        const size_t first =
+            (strip / in_layer * mesh->count[1] + strip % in_layer * LANES) * mesh->count[0];
         while (fixed < system->fixed_count && system->fixed_nodes[fixed] < first) {
             fixed++;
         }
-        work->strip_fixed[strip] = fixed;
+        work->strips[strip] = (strip_start){first, fixed};
     }
     return RF_OK;
 }
 
-/* The right-hand side of the `count` nodes of a strip, which starts at node `first`. */
-UNROLLED void form_right(const stage_work *work, const stage *task, size_t strip, size_t first,
-                         size_t count, double *restrict right)
+/* The right-hand side of the nodes of a strip. */
+UNROLLED void form_right(const stage_work *work, const stage *task, const strip_start *strip,
+                         double *restrict right)
 {
+    const size_t first = strip->node;
+    const size_t count = strip[1].node - first;
     const rf_system *system = work->system;
     const double *base = task->base + first;
     const double step = task->step;
@@ -105,7 +107,7 @@ UNROLLED void form_right(const stage_work *work, const stage *task, size_t strip
             right[k] *= step;
         }
     }
-    for (size_t k = work->strip_fixed[strip]; k < work->strip_fixed[strip + 1]; k++) {
+    for (size_t k = strip->fixed; k < strip[1].fixed; k++) {
         const size_t node = system->fixed_nodes[k] - first;
         right[node] = task->boundary != NULL ? task->boundary[k] - base[node] : 0.0;
     }
@@ -135,103 +137,94 @@ UNROLLED void lanes_to_rows(size_t panels, const double *restrict x, double *res
     }
 }
 
-/* The panels of a later axis that run through one layer, from panel `from` up to `to` in it. */
-UNROLLED panel_range panels_of(const stage_work *work, int axis, size_t layer, size_t from,
-                               size_t to)
-{
-    const line_set *set = &work->lines[axis];
-    const size_t plane = work->lines[0].layer_panels * strip_size(work);
-    return (panel_range){.set = set,
-                         .first = layer * set->layer_panels + from,
-                         .last = layer * set->layer_panels + to,
-                         .stride = axis == 1 ? work->pitch : plane,
-                         .x = work->change + layer * plane + from * LANES};
-}
-
 /* Forms a strip's right-hand side and solves along axis 0, into `change`. Padding picks up stale
  * values, which stay in lanes of their own. */
-UNROLLED void solve_strip(const stage_work *work, const stage *task, size_t strip, double *scratch)
+RF_KERNEL(solve_strip, (const stage_work *work, const stage *task, size_t strip, double *scratch),
+          (work, task, strip, scratch))
 {
     const line_set *set = &work->lines[0];
-    const size_t first = strip_first_node(work, strip);
-    const size_t count = strip_first_node(work, strip + 1) - first;
+    const strip_start *start = &work->strips[strip];
     double *x = scratch + strip_size(work);
-    form_right(work, task, strip, first, count, scratch);
+    double *rows = work->change + strip * strip_size(work);
+    form_right(work, task, start, scratch);
     rows_to_lanes(work->pitch / LANES, set->length, scratch, x);
-    solve_panel(LANES, set, set->factors + set->place[strip], x);
-    lanes_to_rows(work->pitch / LANES, x, work->change + strip * strip_size(work));
-}
-
-/* Strips `from` up to `to` of one layer, with the forward step along axis 1 if asked. */
-RF_KERNEL(solve_strips,
-          (const stage_work *work, const stage *task, size_t layer, size_t from, size_t to,
-           bool eliminate, double *scratch),
-          (work, task, layer, from, to, eliminate, scratch))
-{
-    const panel_range columns = panels_of(work, 1, layer, 0, work->pitch / LANES);
-    for (size_t strip = from; strip < to; strip++) {
-        solve_strip(work, task, layer * work->lines[0].layer_panels + strip, scratch);
-        for (size_t p = strip * LANES; eliminate && p < (strip + 1) * LANES; p++) {
-            if (p < columns.set->length) {
-                sweep_position(&columns, true, p);
-            }
-        }
-    }
-}
-
-RF_KERNEL(eliminate_panels, (const panel_range *range, size_t from, size_t to), (range, from, to))
-{
-    for (size_t p = from; p < to; p++) {
-        sweep_position(range, true, p);
-    }
-}
-
-/* Adds one position of a range along the last axis to the node array `base`. */
-UNROLLED void add_change(const stage_work *work, const panel_range *range, size_t p, double *base)
-{
-    const rf_mesh *mesh = work->system->mesh;
-    const size_t width = mesh->count[0];
-    const double *x = range->x + p * range->stride;
-    size_t column = range->first * LANES;
-    size_t left = (range->last - range->first) * LANES;
-    base += p * mesh->stride[range->set->axis];
-    if (mesh->axes == 3) {
-        base += column / work->pitch * width;
-        column %= work->pitch;
-    }
-    while (left > 0) {
-        const size_t padded = left < work->pitch - column ? left : work->pitch - column;
-        const size_t count = padded < width - column ? padded : width - column;
-#pragma omp simd
-        for (size_t k = 0; k < count; k++) {
-            base[column + k] += x[k];
-        }
-        x += padded;
-        left -= padded;
-        base += width;
-        column = 0;
-    }
-}
-
-/* The backward steps of a range. Unless `base` is null they finish D, which is added to it. */
-RF_KERNEL(substitute_panels, (const stage_work *work, const panel_range *range, double *base),
-          (work, range, base))
-{
-    for (size_t p = range->set->length; p-- > 0;) {
-        sweep_position(range, false, p);
-        if (base != NULL) {
-            add_change(work, range, p, base);
-        }
-    }
+    solve_panel(LANES, set, strip, x, rows,
+                task->anchor != NULL ? task->anchor + start[1].node : NULL);
+    lanes_to_rows(work->pitch / LANES, x, rows);
 }
 
 RF_KERNEL(solve_only_line, (const stage_work *work, const stage *task), (work, task))
 {
     const line_set *set = &work->lines[0];
-    form_right(work, task, 0, 0, set->length, work->change);
-    solve_panel(1, set, set->factors, work->change);
+    form_right(work, task, work->strips, work->change);
+    solve_panel(1, set, 0, work->change, NULL, NULL);
     for (size_t k = 0; k < set->length; k++) {
         task->base[k] += work->change[k];
+    }
+}
+
+/* Panels `first` up to `last` of one layer of axis 1 or 2, which lie side by side in `change`. */
+typedef struct panel_range {
+    int axis;
+    size_t layer;
+    size_t first;
+    size_t last;
+} panel_range;
+
+UNROLLED panel_view view_panel(const stage_work *work, const panel_range *range, size_t index)
+{
+    const line_set *set = &work->lines[range->axis];
+    const size_t plane = work->lines[0].layer_panels * strip_size(work);
+    return (panel_view){
+        .set = set,
+        .factors = set->factors + set->place[range->layer * set->layer_panels + index],
+        .x = work->change + range->layer * (range->axis == 1 ? plane : work->pitch) + index * LANES,
+        .stride = range->axis == 1 ? work->pitch : plane};
+}
+
+/* The forward steps of the LANES positions in each of blocks `from` up to `to`. */
+RF_KERNEL(eliminate_blocks,
+          (const stage_work *work, const panel_range *range, size_t from, size_t to),
+          (work, range, from, to))
+{
+    const size_t length = work->lines[range->axis].length;
+    for (size_t p = from * LANES; p < to * LANES; p += LANES) {
+        for (size_t index = range->first; index < range->last; index++) {
+            const panel_view panel = view_panel(work, range, index);
+            eliminate(LANES, &panel, p, p + LANES < length ? p + LANES : length);
+        }
+    }
+}
+
+/* The backward steps of one block. Unless `base` is null they finish D, which is added to it. */
+RF_KERNEL(substitute_block,
+          (const stage_work *work, const panel_range *range, size_t block, double *base),
+          (work, range, block, base))
+{
+    const line_set *set = &work->lines[range->axis];
+    const size_t from = block * LANES;
+    const size_t to = from + LANES < set->length ? from + LANES : set->length;
+    for (size_t index = range->first; index < range->last; index++) {
+        panel_view panel = view_panel(work, range, index);
+        const size_t lines_left = set->side_count - index * LANES;
+        if (base == NULL) {
+            substitute(LANES, 0, &panel, from, to);
+            continue;
+        }
+        panel.sum = base + range->layer * set->layer_stride + index * LANES;
+        panel.sum_stride = work->system->mesh->stride[range->axis];
+        if (lines_left >= LANES) {
+            substitute(LANES, LANES, &panel, from, to);
+        } else {
+            substitute(LANES, lines_left, &panel, from, to);
+        }
+    }
+}
+
+static inline void substitute_range(const stage_work *work, const panel_range *range, double *base)
+{
+    for (size_t block = panels_for(work->lines[range->axis].length); block-- > 0;) {
+        substitute_block(work->system->host, work, range, block, base);
     }
 }
 
@@ -240,33 +233,28 @@ static inline size_t share_start(const stage_work *work, size_t count, int share
     return count * (size_t)share / (size_t)work->threads;
 }
 
-static inline panel_range last_axis_share(const stage_work *work, int share)
-{
-    const int axis = work->system->mesh->axes - 1;
-    const size_t panels = work->lines[axis].layer_count * work->lines[axis].layer_panels;
-    return panels_of(work, axis, 0, share_start(work, panels, share),
-                     share_start(work, panels, share + 1));
-}
-
 static inline void first_pass(const stage_work *work, const stage *task, int share)
 {
     const rf_host *host = work->system->host;
-    const size_t layers = work->lines[0].layer_count;
     const size_t strips = work->lines[0].layer_panels;
+    const bool planes = work->system->mesh->axes == 3;
+    const size_t slabs = planes ? work->lines[0].layer_count : strips;
     double *scratch = work->scratch + 2 * (size_t)share * strip_size(work);
-    if (layers == 1) {
-        solve_strips(host, work, task, 0, share_start(work, strips, share),
-                     share_start(work, strips, share + 1), work->threads == 1, scratch);
-        return;
-    }
-    const panel_range pillars = last_axis_share(work, 0);
-    for (size_t layer = share_start(work, layers, share);
-         layer < share_start(work, layers, share + 1); layer++) {
-        const panel_range columns = panels_of(work, 1, layer, 0, work->pitch / LANES);
-        solve_strips(host, work, task, layer, 0, strips, true, scratch);
-        substitute_panels(host, work, &columns, NULL);
-        if (work->threads == 1) {
-            eliminate_panels(host, &pillars, layer, layer + 1);
+    panel_range columns = {.axis = 1, .last = work->pitch / LANES};
+    const size_t end = share_start(work, slabs, share + 1);
+    for (size_t slab = share_start(work, slabs, share); slab < end; slab++) {
+        if (planes) {
+            columns.layer = slab;
+            for (size_t strip = 0; strip < strips; strip++) {
+                solve_strip(host, work, task, slab * strips + strip, scratch);
+                eliminate_blocks(host, work, &columns, strip, strip + 1);
+            }
+            substitute_range(work, &columns, NULL);
+        } else {
+            solve_strip(host, work, task, slab, scratch);
+            if (work->threads == 1) {
+                eliminate_blocks(host, work, &columns, slab, slab + 1);
+            }
         }
     }
 }
@@ -274,11 +262,23 @@ static inline void first_pass(const stage_work *work, const stage *task, int sha
 static inline void second_pass(const stage_work *work, const stage *task, int share)
 {
     const rf_host *host = work->system->host;
-    const panel_range range = last_axis_share(work, share);
-    if (work->threads > 1) {
-        eliminate_panels(host, &range, 0, range.set->length);
+    const int axis = work->system->mesh->axes - 1;
+    const line_set *set = &work->lines[axis];
+    panel_range range = {.axis = axis, .last = set->layer_panels};
+    size_t end = 1;
+    if (axis == 1) {
+        range.first = share_start(work, set->layer_panels, share);
+        range.last = share_start(work, set->layer_panels, share + 1);
+    } else {
+        range.layer = share_start(work, set->layer_count, share);
+        end = share_start(work, set->layer_count, share + 1);
     }
-    substitute_panels(host, work, &range, task->base);
+    for (; range.layer < end; range.layer++) {
+        if (axis == 2 || work->threads > 1) {
+            eliminate_blocks(host, work, &range, 0, panels_for(set->length));
+        }
+        substitute_range(work, &range, task->base);
+    }
 }
 
 static inline void run_passes_on_threads(const stage_work *work, const stage *task)

@@ -22,6 +22,7 @@ typedef struct box {
     double wobble;     /* of the diffusion in time */
     bool manufactured; /* else the source and the fixed values are 0 */
     unsigned traits;
+    const char *model;            /* a plugin in place of all the above, on a stretched mesh */
     const char *diffusion_scheme; /* [nine_point] */
     const char *convection;       /* [central] */
     const char *boundary;         /* a plugin that gives rows; [fixed values] */
@@ -163,6 +164,7 @@ static inline void make_mesh(fixture *made)
         assert_non_null(x);
         for (size_t i = 1; i < count; i++) {
             x[i] = (double)i / (double)(count - 1);
+            x[i] = made->box.model != NULL ? sinh((2.0 + axis) * x[i]) : x[i];
         }
         nodes.count[axis] = count;
         nodes.x[axis] = x;
@@ -212,6 +214,10 @@ static inline rf_status try_open(fixture *made, box model, const char *timestep)
     assert_non_null(made->host);
     make_mesh(made);
     make_model(made);
+    if (model.model != NULL) {
+        const rf_setup setup = {.host = made->host, .maturity = 1.0};
+        RF_TRY(rf_instantiate(RF_MODEL, test_spec("{ %s }", model.model), &setup, &made->model));
+    }
     make_named_part(made, RF_DIFFUSION, model.diffusion_scheme, "nine_point", &made->diffusion);
     make_named_part(made, RF_CONVECTION, model.convection, "central", &made->convection);
     make_named_part(made, RF_BOUNDARY, model.boundary, "linear", &made->boundary);

@@ -3,8 +3,9 @@
 
 #include <stdlib.h>
 
-static const size_t SHAPES[][RF_MAX_AXES] = {{5},      {30},      {5, 5},     {8, 16},    {17, 9},
-                                             {43, 50}, {5, 5, 5}, {9, 17, 6}, {26, 27, 7}};
+static const size_t SHAPES[][RF_MAX_AXES] = {{5},         {30},        {5, 5},    {8, 16},
+                                             {17, 9},     {43, 50},    {5, 5, 5}, {9, 17, 6},
+                                             {26, 27, 7}, {35, 26, 23}};
 
 static box box_of_shape(const size_t *count, double skew)
 {
@@ -73,6 +74,12 @@ static void pentadiagonal_lines_are_solved(void **state)
     check_every_shape("upwind2", "degenerate", 0.0);
 }
 
+/* The last shape is large enough for the stencil's separable form, which needs equal lines. */
+static box box_to_march(size_t shape)
+{
+    return box_of_shape(SHAPES[shape], shape + 1 < sizeof SHAPES / sizeof *SHAPES ? 0.3 : 0.0);
+}
+
 static void march_from_noise(fixture *run, box model, const char *timestep)
 {
     open_fixture(run, model, timestep);
@@ -84,7 +91,7 @@ static void threads_do_not_change_a_bit(void **state)
 {
     (void)state;
     for (size_t s = 0; s < sizeof SHAPES / sizeof *SHAPES; s++) {
-        box model = box_of_shape(SHAPES[s], 0.3);
+        box model = box_to_march(s);
         model.convection = s % 2 == 0 ? "upwind2" : "central";
         const char *timestep = s % 3 == 0 ? "'adi', variant = 'mcs'" : "'adi'";
         fixture alone;
@@ -119,7 +126,7 @@ static void every_vector_level_of_this_machine_agrees(void **state)
         rf_context *context = context_capped_at(names[level]);
         assert_int_equal(rf_context_vector_level(context), level);
         for (size_t s = 0; s < sizeof SHAPES / sizeof *SHAPES; s++) {
-            box model = box_of_shape(SHAPES[s], 0.3);
+            box model = box_to_march(s);
             model.diffusion_scheme = "mpfa_o";
             model.convection = s % 2 == 0 ? "upwind2" : "central";
             fixture wide;

@@ -1,0 +1,270 @@
+/* Finds a stencil's separable form by cross approximation.
+ *
+ * A *slice* holds the weights of one line and one (dj, dk), as [di][interior node]. Gaussian
+ * elimination with complete pivoting on the slices of a few lines gives a basis. Then every slice
+ * of the mesh is written in that basis and checked, and a single misfit drops the form. */
+#include "separable.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { SAMPLED_LINES = 12, MAX_SLICES = 9 };
+
+/* Planes that take less than this are faster as they are. */
+static const double WORTHWHILE_BYTES = 3e6;
+
+/* The largest misfit of a weight, as a share of its row's scale. */
+static const double TOLERANCE = 1e-13;
+
+/* A row's scale is its diagonal plus this over the maturity. Rows far weaker than others get those
+ * others' rounding, and a misfit this small cannot add up to more than 1e-10 of the differences
+ * between neighbours. */
+static const double SCALE_FLOOR = 1e3;
+
+typedef struct search {
+    const stencil_operator *op;
+    struct stencil_plan *plan;
+    const double *weight[MAX_SLICES][3]; /* [3 dk + dj][di]; null where there is no plane */
+    const double *diagonal;
+    double floor;
+    size_t slices; /* of a line */
+    size_t width;  /* interior nodes of a line */
+    double *basis; /* MAX_RANK slices, each 1 at its own pivot and 0 at earlier ones */
+    size_t pivot[MAX_RANK];
+    size_t rank;    /* before padding */
+    double *sample; /* the slices of the sampled lines */
+} search;
+
+static bool sort_planes(search *work)
+{
+    const stencil_operator *op = work->op;
+    for (size_t p = 0; p < op->plane_count; p++) {
+        const int *offset = op->planes[p].offset;
+        if (abs(offset[0]) > 1 || abs(offset[1]) > 1 || abs(offset[2]) > 1) {
+            return false;
+        }
+        const int layer = op->mesh->axes == 3 ? offset[2] + 1 : 0;
+        work->weight[3 * layer + offset[1] + 1][offset[0] + 1] = op->planes[p].weight;
+    }
+    work->diagonal = work->weight[work->slices / 2][1];
+    return true;
+}
+
+static inline size_t first_interior(const search *work, size_t line)
+{
+    return line * (work->width + 2) + 1;
+}
+
+static inline void read_slice(const search *work, size_t line, size_t slice, double *out)
+{
+    for (size_t di = 0; di < 3; di++, out += work->width) {
+        const double *weight = work->weight[slice][di];
+        if (weight != NULL) {
+            memcpy(out, weight + first_interior(work, line), work->width * sizeof *out);
+        } else {
+            memset(out, 0, work->width * sizeof *out);
+        }
+    }
+}
+
+/* Takes basis slice r out of a slice, and returns how much of it there was. */
+static inline double remove_part(const search *work, size_t r, double *restrict slice)
+{
+    const size_t length = 3 * work->width;
+    const double *restrict basis = work->basis + r * length;
+    const double part = slice[work->pivot[r]];
+    for (size_t k = 0; k < length; k++) {
+        slice[k] -= part * basis[k];
+    }
+    return part;
+}
+
+/* Spread over the inner lines, with the first and the last among them. */
+static size_t sampled_line(const rf_mesh *mesh, size_t sample)
+{
+    const size_t j = 1 + sample * (mesh->count[1] - 3) / (SAMPLED_LINES - 1);
+    const size_t turn = sample * 5 % SAMPLED_LINES;
+    const size_t k = mesh->axes == 3 ? 1 + turn * (mesh->count[2] - 3) / (SAMPLED_LINES - 1) : 0;
+    return j + k * mesh->count[1];
+}
+
+/* The sample's largest entry against its row's scale, or null if all are down to rounding. */
+static const double *find_pivot(const search *work)
+{
+    const double *pivot = NULL;
+    const double *entry = work->sample;
+    double largest = TOLERANCE / 8;
+    for (size_t sample = 0; sample < SAMPLED_LINES; sample++) {
+        const double *diagonal =
+            work->diagonal + first_interior(work, sampled_line(work->op->mesh, sample));
+        for (size_t run = 0; run < 3 * work->slices; run++) {
+            for (size_t i = 0; i < work->width; i++, entry++) {
+                const double scale = fabs(diagonal[i]) + work->floor;
+                if (fabs(*entry) > largest * scale) {
+                    largest = fabs(*entry) / scale;
+                    pivot = entry;
+                }
+            }
+        }
+    }
+    return pivot;
+}
+
+/* Returns the padded rank, or 0 if it is too high. */
+static size_t find_basis(search *work)
+{
+    const size_t length = 3 * work->width;
+    const size_t count = SAMPLED_LINES * work->slices;
+    for (size_t n = 0; n < count; n++) {
+        read_slice(work, sampled_line(work->op->mesh, n / work->slices), n % work->slices,
+                   work->sample + n * length);
+    }
+    size_t rank = 0;
+    for (const double *pivot = find_pivot(work); pivot != NULL; pivot = find_pivot(work), rank++) {
+        if (rank == MAX_RANK) {
+            return 0;
+        }
+        work->pivot[rank] = (size_t)(pivot - work->sample) % length;
+        const double *slice = pivot - work->pivot[rank];
+        for (size_t k = 0; k < length; k++) {
+            work->basis[rank * length + k] = slice[k] / *pivot;
+        }
+        for (size_t n = 0; n < count; n++) {
+            remove_part(work, rank, work->sample + n * length);
+        }
+    }
+    const size_t padded = rank <= LOW_RANK ? LOW_RANK : rank <= USUAL_RANK ? USUAL_RANK : MAX_RANK;
+    memset(work->basis + rank * length, 0, (padded - rank) * length * sizeof(double));
+    work->rank = rank;
+    return padded;
+}
+
+/* Fills a line's `across` and `remainder`, and counts its misfits. */
+RF_KERNEL(fit_line, (const search *work, size_t line, size_t *misfits), (work, line, misfits))
+{
+    const struct stencil_plan *plan = work->plan;
+    const size_t width = work->width;
+    const double *diagonal = work->diagonal + first_interior(work, line);
+    float *remainder = plan->remainder + first_interior(work, line);
+    double *rest = work->sample;
+    size_t count = 0;
+    memset(remainder, 0, width * sizeof *remainder);
+    for (size_t slice = 0; slice < work->slices; slice++) {
+        double *across = plan->across + (line + slice % 3 - 1) * plan->rank * work->slices + slice;
+        read_slice(work, line, slice, rest);
+        for (size_t r = 0; r < plan->rank; r++) {
+            across[r * work->slices] = r < work->rank ? remove_part(work, r, rest) : 0.0;
+        }
+        for (size_t i = 0; i < width; i++) {
+            const double size = fabs(rest[i]) + fabs(rest[width + i]) + fabs(rest[2 * width + i]);
+            count += size <= TOLERANCE * (fabs(diagonal[i]) + work->floor) ? 0 : 1;
+            remainder[i] += (float)(rest[i] + rest[width + i] + rest[2 * width + i]);
+        }
+    }
+    *misfits = count;
+}
+
+static void pack_basis(const search *work)
+{
+    double *out = work->plan->along;
+    for (size_t panel = 0; panel < work->plan->panels; panel++) {
+        const double *basis = work->basis + panel_start(work->op->mesh, panel) - 1;
+        for (size_t run = 0; run < 3 * work->plan->rank; run++, out += PANEL) {
+            memcpy(out, basis + run * work->width, PANEL * sizeof *out);
+        }
+    }
+}
+
+/* Keeps those planes that are not zero at node `i` of every inner line. */
+static void pack_end(const stencil_operator *op, size_t i, line_end *end)
+{
+    const size_t length = op->mesh->count[0];
+    const size_t lines = op->mesh->total / length;
+    const double *kept[MAX_END_TERMS];
+    end->count = 0;
+    for (size_t p = 0; p < op->plane_count; p++) {
+        const double *weight = op->planes[p].weight + i;
+        size_t line = 0;
+        while (line < lines && (weight[line * length] == 0.0 || !is_inner_line(op->mesh, line))) {
+            line++;
+        }
+        if (line < lines) {
+            kept[end->count] = weight;
+            end->shift[end->count++] = op->planes[p].shift;
+        }
+    }
+    for (size_t line = 0; line < lines; line++) {
+        for (size_t term = 0; term < end->count; term++) {
+            end->weight[line * end->count + term] = kept[term][line * length];
+        }
+    }
+}
+
+static rf_status create_plan(stencil_operator *op, size_t slices)
+{
+    const rf_host *host = op->host;
+    const size_t width = op->mesh->count[0] - 2;
+    const size_t lines = op->mesh->total / op->mesh->count[0];
+    const size_t panels = (width + PANEL - 1) / PANEL;
+    struct stencil_plan *plan = rf_allocate(host, 1, struct stencil_plan);
+    if (plan == NULL) {
+        return RF_NO_MEMORY;
+    }
+    *plan = (struct stencil_plan){
+        .panels = panels,
+        .along = rf_allocate(host, panels * MAX_RANK * 3 * PANEL, double),
+        .across = rf_allocate(host, lines * MAX_RANK * slices, double),
+        .remainder = rf_allocate(host, op->mesh->total, float),
+        .ends = {{.weight = rf_allocate(host, lines * 3 * slices, double)},
+                 {.weight = rf_allocate(host, lines * 3 * slices, double)}},
+        .spare = rf_allocate(host, (MAX_RANK + SAMPLED_LINES * slices) * 3 * width, double)};
+    if (plan->along == NULL || plan->across == NULL || plan->remainder == NULL ||
+        plan->ends[0].weight == NULL || plan->ends[1].weight == NULL || plan->spare == NULL) {
+        return RF_NO_MEMORY;
+    }
+    op->plan = plan;
+    return RF_OK;
+}
+
+static bool is_worthwhile(const stencil_operator *op)
+{
+    const rf_mesh *mesh = op->mesh;
+    return mesh->axes > 1 && mesh->count[0] >= 2 * PANEL && mesh->count[1] >= 2 * PANEL &&
+           (double)(op->plane_count * mesh->total * sizeof(double)) >= WORTHWHILE_BYTES &&
+           (op->equation->model->claims.traits & RF_VARIES_IN_TIME) == 0;
+}
+
+rf_status rf_separable_find(stencil_operator *op)
+{
+    const rf_mesh *mesh = op->mesh;
+    search work = {.op = op,
+                   .slices = mesh->axes == 3 ? 9 : 3,
+                   .width = mesh->count[0] - 2,
+                   .floor = SCALE_FLOOR / op->equation->maturity};
+    if (op->plan != NULL) {
+        op->plan->rank = 0;
+    }
+    if (!is_worthwhile(op) || !sort_planes(&work)) {
+        return RF_OK;
+    }
+    if (op->plan == NULL) {
+        RF_TRY(create_plan(op, work.slices));
+    }
+    struct stencil_plan *plan = work.plan = op->plan;
+    work.basis = plan->spare;
+    work.sample = plan->spare + MAX_RANK * 3 * work.width;
+    plan->rank = find_basis(&work);
+    for (size_t line = 0; plan->rank > 0 && line < mesh->total / mesh->count[0]; line++) {
+        size_t misfits = 0;
+        if (is_inner_line(mesh, line)) {
+            fit_line(op->host, &work, line, &misfits);
+        }
+        plan->rank = misfits == 0 ? plan->rank : 0;
+    }
+    if (plan->rank > 0) {
+        pack_basis(&work);
+        pack_end(op, 0, &plan->ends[0]);
+        pack_end(op, mesh->count[0] - 1, &plan->ends[1]);
+    }
+    return RF_OK;
+}
