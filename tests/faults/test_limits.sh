@@ -45,11 +45,11 @@ test_a_table_that_contains_itself_is_refused() {
     refuses "model" 'problem.model.vol[1] = problem.model; rf.solve(problem)'
     refuses "spot" 'problem.spot[1] = problem; rf.price(problem)'
     refuses "grid" 'local m = {}; m.grid = m; rf.solve(problem, m)'
-    refuses "" 'local m = {}; m.grid = m; rf.compare(problem, { method = m, sizes = { 7 } })'
+    refuses "grid" 'local m = {}; m.grid = m; rf.compare(problem, { method = m, sizes = { 7 } })'
 }
 
 test_a_small_table_that_unfolds_to_a_huge_tree_is_refused() {
-    refuses "spot" 'local t = { 1 }
+    refuses "values in all" 'local t = { 1 }
 for _ = 1, 10 do t = { t, t, t, t, t, t, t, t, t, t } end
 problem.spot = t; rf.solve(problem)'
 }

@@ -1,0 +1,18 @@
+# fuzz_NAME.c is a libFuzzer target, and NAME/ holds its seeds and every input that once broke it.
+# Every build replays those as a test. With RHOFLUX_FUZZ the same program is the fuzzer.
+file(GLOB sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" fuzz_*.c)
+foreach(source ${sources})
+  string(REGEX REPLACE "^fuzz_(.*)\\.c$" "\\1" name ${source})
+  add_executable(fuzz_${name} ${source})
+  target_link_libraries(fuzz_${name} PRIVATE test_support)
+  add_dependencies(fuzz_${name} rhoflux_plugins)
+  if(RHOFLUX_FUZZ)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    target_sources(fuzz_${name} PRIVATE replay.c)
+  endif()
+  file(GLOB inputs CONFIGURE_DEPENDS ${name}/*)
+  add_test(NAME fuzz/${name} COMMAND fuzz_${name} ${inputs})
+  set_tests_properties(fuzz/${name} PROPERTIES LABELS c)
+endforeach()
+target_link_libraries(fuzz_book PRIVATE rhoflux_book)
