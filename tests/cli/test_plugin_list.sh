@@ -28,7 +28,7 @@ test_parameters_show_their_range_choices_and_default() {
 
 test_unknown_kinds_and_names_get_a_suggestion() {
     refused 2 '"diffusion"' rhoflux plugins difusion
-    refused 1 '"mpfa_o"' rhoflux plugins diffusion mpfa_0
+    refused 1 '"mpfa_o"' rhoflux plugins diffusion mfpa_o
 }
 
 test_the_first_folder_shadows_the_later_ones() {

@@ -13,15 +13,15 @@ test_links_between_pages_lead_to_files() {
 }
 
 test_every_command_and_flag_is_in_the_manuals() {
-    local manual page command flag
+    local manual page command flag missing=""
     manual=$(sed 's/\\-/-/g' "$BUILD_DIR/share/man/man1/rhoflux.1")
     page=$(<"$SOURCE_DIR/docs/commands.md")
     for command in $(rhoflux --help | sed -n '/^Commands:/,/^$/s/^  \([a-z]\{1,\}\).*/\1/p'); do
         for flag in "rhoflux $command" $(rhoflux "$command" --help | grep -oE '^  --[a-z-]+'); do
-            assert_has "$manual" "$flag"
-            assert_has "$page" "$flag"
+            [[ $manual == *"$flag"* && $page == *"$flag"* ]] || missing+="$flag "
         done
     done
+    assert_equal "$missing" ""
 }
 
 run_tests

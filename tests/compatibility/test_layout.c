@@ -1,0 +1,180 @@
+/* The structs and enums of release 1.0, on which compiled programs rely. Never change a line here.
+ * A struct that starts with its own size may grow, so only its members are listed. */
+#include "support.h"
+
+typedef struct extent {
+    const char *name;
+    size_t offset, size;
+    size_t released_offset, released_size;
+} extent;
+
+typedef struct constant {
+    const char *name;
+    int value, released_value;
+} constant;
+
+#define MEMBER(type, member, offset, size)                                                         \
+    {                                                                                              \
+#type "." #member, offsetof(type, member), sizeof(__typeof__(((type *)NULL)->member)),     \
+            offset, size                                                                           \
+    }
+#define WHOLE(type, size)                                                                          \
+    {                                                                                              \
+#type, 0, sizeof(type), 0, size                                                            \
+    }
+#define VALUE(name, value)                                                                         \
+    {                                                                                              \
+#name, name, value                                                                         \
+    }
+
+static const extent extents[] = {
+    MEMBER(rf_error, status, 0, 4),
+    MEMBER(rf_error, field, 4, 124),
+    MEMBER(rf_error, message, 128, 896),
+    WHOLE(rf_error, 1024),
+    MEMBER(rf_points, count, 0, 8),
+    MEMBER(rf_points, dimension, 8, 4),
+    MEMBER(rf_points, x, 16, 24),
+    WHOLE(rf_points, 40),
+    MEMBER(rf_function, evaluate, 0, 8),
+    MEMBER(rf_function, data, 8, 8),
+    MEMBER(rf_function, thread_safe, 16, 1),
+    WHOLE(rf_function, 24),
+    MEMBER(rf_progress, report, 0, 8),
+    MEMBER(rf_progress, data, 8, 8),
+    WHOLE(rf_progress, 16),
+    MEMBER(rf_sparse, order, 0, 4),
+    MEMBER(rf_sparse, column_start, 8, 8),
+    MEMBER(rf_sparse, row, 16, 8),
+    MEMBER(rf_sparse, value, 24, 8),
+    WHOLE(rf_sparse, 32),
+    MEMBER(rf_plugin_file, size, 0, 8),
+    MEMBER(rf_plugin_file, kind, 8, 4),
+    MEMBER(rf_plugin_file, name, 16, 8),
+    MEMBER(rf_plugin_file, path, 24, 8),
+    MEMBER(rf_plugin_file, shadowed, 32, 1),
+    MEMBER(rf_plugin_file, plugin, 40, 8),
+    MEMBER(rf_plugin_file, problem, 48, 8),
+    MEMBER(rf_solution_view, size, 0, 8),
+    MEMBER(rf_solution_view, axes, 8, 4),
+    MEMBER(rf_solution_view, assets, 12, 4),
+    MEMBER(rf_solution_view, names, 16, 24),
+    MEMBER(rf_solution_view, count, 40, 24),
+    MEMBER(rf_solution_view, nodes, 64, 24),
+    MEMBER(rf_solution_view, total, 88, 8),
+    MEMBER(rf_solution_view, values, 96, 8),
+    MEMBER(rf_solution_view, exercised, 104, 8),
+    MEMBER(rf_solution_view, has_spot, 112, 1),
+    MEMBER(rf_solution_view, spot, 120, 24),
+    MEMBER(rf_solution_view, method, 144, 8),
+    MEMBER(rf_solution_view, steps, 152, 8),
+    MEMBER(rf_solution_view, slice_count, 160, 8),
+    MEMBER(rf_solution_view, slice_times, 168, 8),
+    MEMBER(rf_solution_view, slice_values, 176, 8),
+    MEMBER(rf_solution_view, slice_exercised, 184, 8),
+    MEMBER(rf_solution_view, seconds, 192, 8),
+    MEMBER(rf_solution_view, assembly_seconds, 200, 8),
+    MEMBER(rf_solution_view, factoring_seconds, 208, 8),
+    MEMBER(rf_solution_view, stepping_seconds, 216, 8),
+    MEMBER(rf_norms, l2, 0, 8),
+    MEMBER(rf_norms, max, 8, 8),
+    WHOLE(rf_norms, 16),
+    MEMBER(rf_operator_summary, nonzeros, 0, 8),
+    MEMBER(rf_operator_summary, sign_breaking, 8, 8),
+    WHOLE(rf_operator_summary, 16),
+    MEMBER(rf_greeks, size, 0, 8),
+    MEMBER(rf_greeks, delta, 8, 24),
+    MEMBER(rf_greeks, gamma, 32, 72),
+    MEMBER(rf_greeks, theta, 104, 8),
+    MEMBER(rf_greeks, vega, 112, 24),
+    MEMBER(rf_greeks, rho, 136, 8),
+    MEMBER(rf_greeks, cega, 144, 72),
+    MEMBER(rf_level, size, 0, 8),
+    MEMBER(rf_level, nodes, 8, 24),
+    MEMBER(rf_level, steps, 32, 8),
+    MEMBER(rf_level, price, 40, 8),
+    MEMBER(rf_level, order, 48, 8),
+    MEMBER(rf_quote, size, 0, 8),
+    MEMBER(rf_quote, price, 8, 8),
+    MEMBER(rf_quote, error, 16, 8),
+    MEMBER(rf_quote, converged, 24, 1),
+    MEMBER(rf_quote, seconds, 32, 8),
+    MEMBER(rf_quote, assets, 40, 4),
+    MEMBER(rf_quote, axes, 44, 4),
+    MEMBER(rf_quote, method, 48, 8),
+    MEMBER(rf_quote, level_count, 56, 8),
+    MEMBER(rf_quote, levels, 64, 8),
+    MEMBER(rf_quote, greeks, 72, 8),
+    MEMBER(rf_quote, errors, 80, 8),
+    MEMBER(rf_batch, size, 0, 8),
+    MEMBER(rf_batch, count, 8, 8),
+    MEMBER(rf_batch, threads, 16, 4),
+    MEMBER(rf_batch, data, 24, 8),
+    MEMBER(rf_batch, run, 32, 8),
+    MEMBER(rf_batch, thread_safe, 40, 8),
+    MEMBER(rf_batch, report, 48, 8),
+};
+
+static const constant constants[] = {
+    VALUE(RF_OK, 0),
+    VALUE(RF_INVALID, 1),
+    VALUE(RF_UNSUPPORTED, 2),
+    VALUE(RF_NOT_APPLICABLE, 3),
+    VALUE(RF_NUMERICAL, 4),
+    VALUE(RF_CALLBACK, 5),
+    VALUE(RF_BAD_PLUGIN, 6),
+    VALUE(RF_NO_MEMORY, 7),
+    VALUE(RF_CANCELLED, 8),
+    VALUE(RF_IO, 9),
+    VALUE(RF_MODEL, 0),
+    VALUE(RF_PAYOFF, 1),
+    VALUE(RF_FORMULA, 2),
+    VALUE(RF_GRID, 3),
+    VALUE(RF_DIFFUSION, 4),
+    VALUE(RF_CONVECTION, 5),
+    VALUE(RF_BOUNDARY, 6),
+    VALUE(RF_TIMESTEP, 7),
+    VALUE(RF_SOLVER, 8),
+    VALUE(RF_SPEC_NONE, 0),
+    VALUE(RF_SPEC_FLAG, 1),
+    VALUE(RF_SPEC_NUMBER, 2),
+    VALUE(RF_SPEC_TEXT, 3),
+    VALUE(RF_SPEC_TABLE, 4),
+    VALUE(RF_SPEC_FUNCTION, 5),
+};
+
+static void members_keep_their_places_on_64_bit_machines(void **state)
+{
+    (void)state;
+    if (sizeof(void *) != 8) {
+        skip();
+    }
+    for (size_t k = 0; k < sizeof extents / sizeof extents[0]; k++) {
+        const extent *now = &extents[k];
+        if (now->offset != now->released_offset || now->size != now->released_size) {
+            fail_msg("%s has %zu bytes at %zu, but was released with %zu at %zu", now->name,
+                     now->size, now->offset, now->released_size, now->released_offset);
+        }
+    }
+}
+
+static void enums_keep_their_values(void **state)
+{
+    (void)state;
+    for (size_t k = 0; k < sizeof constants / sizeof constants[0]; k++) {
+        const constant *now = &constants[k];
+        if (now->value != now->released_value) {
+            fail_msg("%s is %d, but was released as %d", now->name, now->value,
+                     now->released_value);
+        }
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(members_keep_their_places_on_64_bit_machines),
+        cmocka_unit_test(enums_keep_their_values),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
