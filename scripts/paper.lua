@@ -42,7 +42,9 @@ local tables = {
 
 local function call_on_maximum(case, rate)
   return {
-    model = { "black_scholes", rate = rate, vol = { case.vol, case.vol }, correlation = case.correlation },
+    model = {
+      "black_scholes", rate = rate, vol = { case.vol, case.vol }, correlation = case.correlation,
+    },
     payoff = { "max", type = "call", strike = case.strike },
     maturity = case.maturity,
     spot = { case.strike, case.strike },
@@ -65,7 +67,7 @@ for number, experiment in ipairs(tables) do
     end
   end
   local study = rf.compare(call_on_maximum(case, experiment.rate), {
-    title = ("Table %d: [0, %g]^2, T = %.4g, K = %g, vol = %g, correlation = %g, r = %g"):format(
+    title = ("Table %d: 0 to %g, T = %.4g, K = %g, vol = %g, rho = %g, r = %g"):format(
       number, case.top, case.maturity, case.strike, case.vol, case.correlation, experiment.rate),
     method = method(case, experiment.steps), schemes = schemes, sizes = sizes,
   })

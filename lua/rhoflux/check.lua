@@ -97,7 +97,8 @@ end
 function check.integer(field, value, least, most)
   local whole = type(value) == "number" and math.tointeger(value)
   if not whole or whole < least or whole > most then
-    check.fail(field, "must be a whole number from %d to %d, not %s", least, most, check.show(value))
+    check.fail(field, "must be a whole number from %d to %d, not %s", least, most,
+      check.show(value))
   end
   return whole
 end
@@ -143,8 +144,8 @@ end
 ---@param fields string[] those that it may have, some of which may be nil
 function check.class(name, methods, fields)
   local function index(_, key)
-    if methods[key] or contains(fields, key) then
-      return methods[key]
+    if rawget(methods, key) or contains(fields, key) then
+      return rawget(methods, key)
     end
     local known = { table.unpack(fields) }
     for method in pairs(methods) do
@@ -153,12 +154,13 @@ function check.class(name, methods, fields)
     table.sort(known)
     check.unknown(name, key, known)
   end
-  return { __name = "rhoflux." .. name, __index = index }
+  return { __name = name, __index = index }
 end
 
 --- What `hidden` holds for an object whose method was called.
 function check.receiver(hidden, object, name)
-  return hidden[object] or check.fail(name, "call its methods with a colon, as in %s:method()", name)
+  return hidden[object]
+    or check.fail(name, "call its methods with a colon, as in %s:method()", name)
 end
 
 return check

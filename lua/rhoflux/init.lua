@@ -90,8 +90,4 @@ function rf.plugins(kind)
   return native.plugins(kind)
 end
 
-return setmetatable(rf, {
-  __index = function(_, key)
-    check.unknown("rhoflux", key, { "version", "solve", "exact", "price", "compare", "plot", "plugins" })
-  end,
-})
+return setmetatable(rf, check.class("rhoflux", rf, {}))

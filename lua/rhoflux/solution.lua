@@ -1,4 +1,4 @@
---- What rf.solve returns. Lists over the nodes include the boundary and have the first axis fastest.
+--- What rf.solve returns. Lists over the nodes include the boundary, first axis fastest.
 local native = require "rhoflux.native"
 local check = require "rhoflux.check"
 
@@ -83,7 +83,8 @@ end
 ---@return number[]
 function Solution:nodes(axis)
   local handle = handle_of(self)
-  return native.nodes(handle, check.integer("axis", axis or self.axes == 1 and 1 or nil, 1, self.axes))
+  axis = axis == nil and self.axes == 1 and 1 or axis
+  return native.nodes(handle, check.integer("axis", axis, 1, self.axes))
 end
 
 ---@param time number? one of the method's slices; today if left out

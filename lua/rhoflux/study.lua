@@ -154,9 +154,9 @@ function study.compare(problem, options)
   if interrupted then
     files.note(("stopped with %d of %d runs finished"):format(#rows, #design.runs))
   end
-  local self = setmetatable({ rows = rows, title = options.title, interrupted = interrupted }, class)
+  local self = { rows = rows, title = options.title, interrupted = interrupted }
   records[self] = { plan = design, runs = runs }
-  return self
+  return setmetatable(self, class)
 end
 
 return study

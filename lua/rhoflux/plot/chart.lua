@@ -57,7 +57,8 @@ local function add_guides(add, orders, lists, box)
   end
   for _, order in ipairs(orders) do
     local low = top / ratio ^ order
-    add("set arrow from %s,%s to %s,%s nohead lc rgb '#666666' dt (2,2)", left, top, left * ratio, low)
+    add("set arrow from %s,%s to %s,%s nohead lc rgb '#666666' dt (2,2)",
+      left, top, left * ratio, low)
     add("set label 'order %s' at %s,%s offset 0.5,0 tc rgb '#555555'", order, left * ratio, low)
     box.y[1] = math.min(box.y[1], low)
   end
@@ -124,7 +125,7 @@ local function add_curve(add, index, curve, points)
     or style == "both" and ("linespoints pt %d ps 0.7 %s"):format(marker, line) or "lines " .. line
   local clause = ("$curve%d using 1:2 with %s %s %s"):format(index, with, pen, title or "notitle")
   if curve.hollow and next(curve.hollow) then
-    local hollow = (", $curve%d using 1:($3 > 0 ? $2 : NaN) notitle with points ps 0.9 "):format(index)
+    local hollow = ", $curve" .. index .. " using 1:($3 > 0 ? $2 : NaN) notitle with points ps 0.9 "
     clause = clause .. hollow .. ("pt %d lc rgb 'white'"):format(marker)
       .. hollow .. ("pt %d %s"):format(marker - 1, pen)
   end

@@ -58,20 +58,20 @@ end
 ---@param self rhoflux.Field
 ---@param palette "sequential"|"signed"|"binary"
 function field.map(self, palette)
-  local figure, add = gnuplot.figure(540, 420, self.title,
-    { x = self.labels.x, y = self.labels.y, cb = palette ~= "binary" and self.labels.value or nil })
+  local labels = { x = self.labels.x, y = self.labels.y }
+  labels.cb = palette ~= "binary" and self.labels.value or nil
+  local figure, add = gnuplot.panel(self.title, labels, self.x, self.y)
   local columns, width = nearest_nodes(self.x)
   local rows, height = nearest_nodes(self.y)
   local low, high = add_pixels(add, self, columns, rows)
   add("set palette defined (%s)", palettes[palette])
   if palette == "binary" then
-    add "set palette maxcolors 2; set cbrange [-0.5:1.5]; set cbtics ('hold' 0, 'exercise' 1) scale 0"
+    add "set palette maxcolors 2; set cbrange [-0.5:1.5]"
+    add "set cbtics ('hold' 0, 'exercise' 1) scale 0"
   elseif palette == "signed" or low == high then
     local most = math.max(-low, high, 1e-300)
     add("set cbrange [%s:%s]", -most, most)
   end
-  add "set lmargin at screen 0.14; set rmargin at screen 0.75"
-  add("set xrange [%s:%s]; set yrange [%s:%s]", self.x[1], self.x[#self.x], self.y[1], self.y[#self.y])
   add("plot $map matrix using (%s + ($1 + 0.5) * %s):(%s + ($2 + 0.5) * %s):3 with image notitle",
     self.x[1], width, self.y[1], height)
   return figure
@@ -86,10 +86,22 @@ function field.thin(count, most)
   return kept
 end
 
+--- Looks from the lowest corner, so that the surface rises away and hides none of itself.
+local function azimuth(self)
+  local nx, ny, best, least = #self.x, #self.y, nil, math.huge
+  for _, corner in ipairs { { 1, 1, 325 }, { nx, ny, 145 }, { nx, 1, 35 }, { 1, ny, 215 } } do
+    local value = self.at(corner[1], corner[2])
+    if value < least then
+      best, least = corner[3], value
+    end
+  end
+  return best
+end
+
 ---@param self rhoflux.Field
 function field.surface(self)
-  local figure, add = gnuplot.figure(540, 420, self.title,
-    { x = self.labels.x, y = self.labels.y, z = self.labels.value })
+  local figure, add = gnuplot.panel(self.title,
+    { x = self.labels.x, y = self.labels.y, z = self.labels.value }, self.x, self.y)
   local low, high = math.huge, -math.huge
   add "$surface << END"
   for _, j in ipairs(field.thin(#self.y, SURFACE_LINES)) do
@@ -102,12 +114,12 @@ function field.surface(self)
   end
   add "END"
   high = high > low and high or low + 1
-  add("set palette defined (%s); unset colorbox", palettes.sequential)
-  add("set xrange [%s:%s]; set yrange [%s:%s]", self.x[1], self.x[#self.x], self.y[1], self.y[#self.y])
+  add("set palette defined (%s); unset colorbox; set key default", palettes.sequential)
   add("set zrange [%s:%s]; set cbrange [%s:%s]", low, high, low, high)
-  add "set view 64, 325, 1, 1; set xyplane relative 0.12"
+  add "set lmargin at screen 0.24; set rmargin at screen 0.84; set xyplane relative 0.12"
+  add("set view 62, %s; set ztics %s", azimuth(self), gnuplot.tick_step(low, high))
   add "set grid x y z lt 1 lw 0.6 lc rgb '#e3e3e3'"
-  add "set xtics offset 0.3,-0.4; set ytics offset -0.8,-0.2"
+  add "set xtics offset 0,-0.4; set ytics offset 0,-0.4"
   add "set xlabel offset 0,-0.8; set ylabel offset 0,-0.8; set zlabel rotate by 90"
   add "set pm3d depthorder border lc rgb '#333333' lw 0.15"
   add "splot $surface with pm3d notitle"

@@ -18,7 +18,7 @@ gnuplot.colours = {
   "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888",
 }
 
-local PIXELS_A_POINT = 2
+local PIXELS_A_POINT, TITLE_LETTERS = 2, 68
 
 --- At most `limit` characters of `text`, on one line.
 function gnuplot.shorten(text, limit)
@@ -28,13 +28,38 @@ end
 
 --- A string for gnuplot that can neither run a command nor end early. Follow it with "noenhanced".
 function gnuplot.text(text)
-  return '"' .. gnuplot.shorten(text, 120):gsub("[^%w \128-\255]", function(letter)
+  -- Even then gnuplot reads "&#x41;" and "\\U+0041" as codes, unless a word joiner splits them.
+  text = gnuplot.shorten(text, 120):gsub("&#", "&\u{2060}#"):gsub("\\U", "\\\u{2060}U")
+  return '"' .. text:gsub("[^%w \128-\255]", function(letter)
     return ("\\0%03o"):format(letter:byte())
   end) .. '"'
 end
 
 function gnuplot.number(number)
   return number - number == 0 and literal.format("%.9g", number) or "NaN"
+end
+
+--- A long title is broken at a space, and then cut short.
+local function title_lines(title)
+  title = gnuplot.shorten(title, 2 * TITLE_LETTERS)
+  local cut = utf8.len(title) > TITLE_LETTERS
+    and title:sub(1, utf8.offset(title, TITLE_LETTERS)):match ".*() "
+  if not cut then
+    return gnuplot.text(gnuplot.shorten(title, TITLE_LETTERS))
+  end
+  return gnuplot.text(title:sub(1, cut - 1)) .. ' . "\\n" . '
+    .. gnuplot.text(gnuplot.shorten(title:sub(cut + 1), TITLE_LETTERS))
+end
+
+--- A round distance between ticks that puts at most six on a range.
+function gnuplot.tick_step(low, high)
+  local power = 10 ^ math.floor(math.log((high - low) / 6, 10))
+  for _, digit in ipairs { 1, 2, 5 } do
+    if (high - low) / (digit * power) <= 6 then
+      return digit * power
+    end
+  end
+  return 10 * power
 end
 
 --- Starts a figure. `add` takes a format whose arguments are text, or numbers for its %s.
@@ -50,7 +75,7 @@ function gnuplot.figure(width, height, title, labels)
   end
   add "set border lc rgb '#444444'; set tics nomirror out scale 0.6; set key noenhanced"
   if title then
-    add("set title %s noenhanced", gnuplot.text(gnuplot.shorten(title, width // 7)))
+    add("set title %s noenhanced", title_lines(title))
   end
   for _, axis in ipairs(literal.keys(labels)) do
     add("set %slabel %s noenhanced", axis, gnuplot.text(labels[axis]))
@@ -58,15 +83,31 @@ function gnuplot.figure(width, height, title, labels)
   return { width = width, height = height, commands = commands }, add
 end
 
+--- Starts a figure with fixed ranges, and room on its right for a legend or a colour scale.
+---@param x number[] from its first entry to its last
+---@param y number[]
+function gnuplot.panel(title, labels, x, y)
+  local figure, add = gnuplot.figure(540, 420, title, labels)
+  for _, axis in ipairs { { "x", x[1], x[#x] }, { "y", y[1], y[#y] } } do
+    local name, first, last = table.unpack(axis)
+    add("set %srange [%s:%s]; set %stics %s", name, first, last, name,
+      gnuplot.tick_step(math.min(first, last), math.max(first, last)))
+  end
+  add "set lmargin at screen 0.16; set rmargin at screen 0.76"
+  add "set key at screen 0.78, graph 1 left top Left reverse samplen 1 spacing 1.2"
+  return figure, add
+end
+
 local function terminal(figure, format)
   local width, height = figure.width, figure.height
   if format == "svg" then
     return ("svg size %d,%d font 'DejaVu Sans,12' background 'white'"):format(width, height)
   elseif format == "png" then
-    return ("pngcairo size %d,%d font 'DejaVu Sans,9' fontscale %d linewidth %d pointscale %d"):format(
-      width * PIXELS_A_POINT, height * PIXELS_A_POINT, PIXELS_A_POINT, PIXELS_A_POINT, PIXELS_A_POINT)
+    local scale = PIXELS_A_POINT
+    return ("pngcairo size %d,%d font 'DejaVu Sans,9' fontscale %d linewidth %d pointscale %d")
+      :format(width * scale, height * scale, scale, scale, scale)
   end
-  return ("pdfcairo size %sin,%sin font 'DejaVu Sans,12' fontscale 0.5 linewidth 0.7 pointscale 0.6")
+  return ("pdfcairo size %sin,%sin font 'DejaVu Sans,12' linewidth 0.7 pointscale 0.6")
     :format(gnuplot.number(width / 100), gnuplot.number(height / 100))
 end
 

@@ -85,7 +85,8 @@ end
 local function draw(solution, section, title, quantity, at, palette)
   local names = solution.names
   if solution.axes == 1 then
-    return chart.figure { title = title, x = names[1], y = quantity, curves = { curve_of(section, at) } }
+    local curves = { curve_of(section, at) }
+    return chart.figure { title = title, x = names[1], y = quantity, curves = curves }
   end
   local self = {
     title = title, labels = { x = names[1], y = names[2], value = quantity },
@@ -163,12 +164,14 @@ local function exercise_on_curve(solution, section, title, time)
       marked.x[#marked.x + 1], marked.y[#marked.y + 1] = x, price.y[i]
     end
   end
-  return chart.figure { title = title, x = solution.names[1], y = "price", curves = { price, marked } }
+  local curves = { price, marked }
+  return chart.figure { title = title, x = solution.names[1], y = "price", curves = curves }
 end
 
 function kinds.exercise(solution, options)
   local section = section_of(solution, options)
-  local title, marks = title_of(options, section, "Exercise region"), solution:exercised(options.time)
+  local title = title_of(options, section, "Exercise region")
+  local marks = solution:exercised(options.time)
   local figure
   if solution.axes == 1 and not options.time and #times_kept(solution) > 1 then
     figure = exercise_through_time(solution, section, title)
@@ -214,7 +217,7 @@ function plots.figure(solution, options, reference_values)
   check.fields(("the %s plot"):format(kind), given, { "kind", "title", table.unpack(takes[kind]) })
   check.optional("title", given.title, "string")
   if check.optional("at", given.at, "number") and solution.axes < 3 then
-    check.fail("at", "places a section across a third axis, and this solution has %d", solution.axes)
+    check.fail("at", "places a section across a third axis, which this solution lacks")
   end
   return kinds[kind](solution, given, reference_values)
 end

@@ -27,7 +27,7 @@ function structure.grid(solution, section, title)
     return spacing_chart(solution, title)
   end
   local x, y = section.x, section.y
-  local figure, add = gnuplot.figure(540, 420, title, { x = solution.names[1], y = solution.names[2] })
+  local figure, add = gnuplot.panel(title, { x = solution.names[1], y = solution.names[2] }, x, y)
   add "$lines << END"
   for _, node in ipairs(x) do
     add("%s %s 0 %s", node, y[1], y[#y] - y[1])
@@ -36,13 +36,11 @@ function structure.grid(solution, section, title)
     add("%s %s %s 0", x[1], node, x[#x] - x[1])
   end
   add "END"
-  add "set lmargin at screen 0.14; set rmargin at screen 0.75"
-  add "set key at screen 0.77, graph 1 left top Left reverse samplen 1"
-  add("set xrange [%s:%s]; set yrange [%s:%s]", x[1], x[#x], y[1], y[#y])
   local spot = solution.spot and (", '+' every ::::0 using (%s):(%s) with points pt 7 lc rgb '%s' "
     .. "title 'spot'"):format(gnuplot.number(solution.spot[1]), gnuplot.number(solution.spot[2]),
     gnuplot.colours[2])
-  add("plot $lines with vectors nohead lw 0.4 lc rgb '%s' notitle%s", gnuplot.colours[1], spot or "")
+  add("plot $lines with vectors nohead lw 0.4 lc rgb '%s' notitle%s", gnuplot.colours[1],
+    spot or "")
   return figure
 end
 
@@ -65,7 +63,8 @@ function structure.sparsity(solution, title)
       cells[class][(row - 1) // block * MOST_CELLS + (column - 1) // block] = true
     end
   end
-  local figure, add = gnuplot.figure(540, 420, title, { x = "column", y = "row" })
+  local figure, add = gnuplot.panel(title, { x = "column", y = "row" },
+    { 0.5, matrix.order + 0.5 }, { matrix.order + 0.5, 0.5 })
   local clauses = {}
   for index, class in ipairs(classes) do
     local keys = {}
@@ -79,12 +78,10 @@ function structure.sparsity(solution, title)
     end
     add "END"
     local half = gnuplot.number(block / 2)
-    clauses[#clauses + 1] = #keys > 0 and ("$class%d using 1:2:(%s):(%s) with boxxyerror fc rgb '%s' "
-      .. "title '%s'"):format(index, half, half, class.colour, class.title) or nil
+    local clause = "$class%d using 1:2:(%s):(%s) with boxxyerror fc rgb '%s' title '%s'"
+    clauses[#clauses + 1] = keys[1] and clause:format(index, half, half, class.colour, class.title)
   end
-  add "set style fill solid noborder; set lmargin at screen 0.14; set rmargin at screen 0.75"
-  add "set key at screen 0.77, graph 1 left top Left reverse samplen 1 spacing 1.2"
-  add("set xrange [0.5:%s]; set yrange [%s:0.5]", matrix.order + 0.5, matrix.order + 0.5)
+  add "set style fill solid noborder"
   add("plot %s", #clauses > 0 and table.concat(clauses, ", ") or "NaN notitle")
   return figure
 end

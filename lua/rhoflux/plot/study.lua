@@ -8,7 +8,7 @@ local plots = {}
 
 local ERROR_LABEL = "relative L2 error"
 
---- Groups the rows that succeeded by `key`, unless it is false, in the order of their first members.
+--- Groups the rows that succeeded by `key`, unless it is false, in order of appearance.
 local function group(record, key)
   local groups, by_key = {}, {}
   for _, row in ipairs(record.rows) do

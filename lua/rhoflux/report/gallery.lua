@@ -21,6 +21,7 @@ local captions = {
   convergence = "Error under refinement. The dotted guides have slopes of first and second order.",
   work = "Error against processor time. Lower and further left is better.",
   sweep = "Error along the sweep, with each scheme at its last size and steps.",
+  hollow = " Hollow points are too small for the reference to resolve.",
 }
 
 local function restricted(record, case)
@@ -37,9 +38,10 @@ local function study_section(record)
   local function add(kind, part, title)
     local figure, hollow = study_plots[kind](part, title), ""
     for _, row in ipairs(part.rows) do
-      hollow = row.unresolved and " Hollow points are too small for the reference to resolve." or hollow
+      hollow = row.unresolved and captions.hollow or hollow
     end
-    section[#section + 1] = figure and { figure = figure, caption = captions[kind] .. hollow, format = "svg" }
+    section[#section + 1] = figure
+      and { figure = figure, caption = captions[kind] .. hollow, format = "svg" }
   end
   for _, kind in ipairs(study_plots.kinds(record)) do
     if kind == "sweep" or #plan.cases == 1 or plan.series <= MOST_CURVES then
@@ -60,7 +62,8 @@ local function chosen_rows(record)
   for _, row in ipairs(record.rows) do
     local scheme = record.runs[row].scheme
     local modest = not row.failure and study.intervals(row) <= MOST_INTERVALS[row.axes]
-    if modest and place[scheme] or not (row.failure or place[scheme] or #chosen == MOST_SCHEMES) then
+    local first = not row.failure and not place[scheme] and #chosen < MOST_SCHEMES
+    if first or modest and place[scheme] then
       place[scheme] = place[scheme] or #chosen + 1
       chosen[place[scheme]] = row
     end
@@ -76,7 +79,9 @@ end
 --- A picture that cannot be drawn, such as the error map of a region one node wide, is left out.
 local function add_picture(section, caption, ...)
   local drawn, figure = pcall(single.figure, ...)
-  section[#section + 1] = drawn and figure and { figure = figure, caption = caption, format = "png" } or nil
+  if drawn and figure then
+    section[#section + 1] = { figure = figure, caption = caption, format = "png" }
+  end
 end
 
 --- The operator on a grid small enough for single entries to show.
@@ -95,7 +100,13 @@ local function solution_sections(record)
   for index, row in ipairs(rows) do
     runs[index] = record.runs[row]
   end
-  local results = #runs > 0 and execute.runs(record.plan, runs, true) or {}
+  if #runs == 0 then
+    return
+  end
+  local results, interrupted = execute.runs(record.plan, runs, true)
+  if interrupted then
+    native.raise "interrupted!"
+  end
   local overview = { heading = "Solution and grid" }
   local errors = { heading = "Where the error is", text = "Each map has its own scale." }
   local operators = { heading = "Sparsity of the operator",

@@ -35,10 +35,10 @@ img { max-width: 100%; height: auto; }
 pre { background: #f5f5f5; padding: .8rem; overflow-x: auto; font-size: 13px; }
 </style>]]
 
-local entities = { ["<"] = "&lt;", [">"] = "&gt;", ["&"] = "&amp;", ['"'] = "&quot;", ["'"] = "&#39;" }
+local entities = { ["<"] = "&lt;", [">"] = "&gt;", ["&"] = "&amp;", ['"'] = "&quot;" }
 
 local function escape(text)
-  return (literal.utf8(text):gsub("[<>&\"']", entities):gsub("[\0-\8\11-\31\127]", " "))
+  return (literal.utf8(text):gsub('[<>&"]', entities):gsub("[\0-\8\11-\31\127]", " "))
 end
 
 local digits = {}
@@ -96,7 +96,8 @@ end
 local function add_pairs(add, heading, pairs_of_text)
   add("<h2>%s</h2>\n<table><tbody>", heading)
   for _, pair in ipairs(pairs_of_text) do
-    add('<tr><th class="text">%s</th><td class="long">%s</td></tr>', escape(pair[1]), escape(pair[2]))
+    add('<tr><th class="text">%s</th><td class="long">%s</td></tr>',
+      escape(pair[1]), escape(pair[2]))
   end
   add "</tbody></table>"
 end

@@ -62,7 +62,8 @@ end
 local entities = { ["<"] = "&lt;", [">"] = "&gt;", ["&"] = "&amp;" }
 
 local function markdown_text(text)
-  return (one_line(text):gsub("[\\`*_%[%]|$~#!@]", "\\%0"):gsub("[<>&]", entities):gsub("://", "\\://"))
+  text = one_line(text):gsub("[\\`*_%[%]|$~#!@]", "\\%0")
+  return (text:gsub("[<>&]", entities):gsub("://", "\\://"))
 end
 
 function plain.markdown(title, tables, notes)
@@ -102,8 +103,8 @@ for letter in ("#$%&_{}"):gmatch "." do
 end
 
 -- pdfLaTeX has no Greek in text, and labels are full of it.
-local greek = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi - pi rho "
-  .. "varsigma sigma tau upsilon varphi chi psi omega"
+local greek = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi - "
+  .. "pi rho varsigma sigma tau upsilon varphi chi psi omega"
 local code = utf8.codepoint "α"
 for name in greek:gmatch "%S+" do
   latex_letters[utf8.char(code)] = name == "-" and "o" or "$\\" .. name .. "$"
@@ -119,33 +120,39 @@ local function latex_cell(text)
   return text:match "^%-%d[%d.e+-]*%*?$" and "$-$" .. latex_text(text:sub(2)) or latex_text(text)
 end
 
-local function latex_tabular(self, out)
+local function latex_tabular(self, first, last, out)
   local grid, alignment = aligned(self, latex_cell), {}
   for column = 1, #self.headers do
     alignment[column] = self.left[column] and "l" or "r"
   end
-  out[#out + 1] = ("\\begin{tabular}{%s}\n\\toprule\n%s \\\\\n\\midrule"):format(
-    table.concat(alignment), table.concat(grid[1], " & "))
-  for index, line in ipairs(self.lines) do
-    local cells = grid[index + 1]
+  out[#out + 1] = ("\\makebox[\\linewidth]{\\begin{tabular}{%s}\n\\toprule\n%s \\\\\n\\midrule")
+    :format(table.concat(alignment), table.concat(grid[1], " & "))
+  for index = first, last do
+    local line, cells = self.lines[index], grid[index + 1]
     cells[#cells + 1] = line.failure
       and ("\\multicolumn{%d}{l}{failed}"):format(#self.headers - #cells)
-    out[#out + 1] = line.starts_group and "\\addlinespace" or nil
+    out[#out + 1] = index > first and line.starts_group and "\\addlinespace" or nil
     out[#out + 1] = table.concat(cells, " & ") .. " \\\\"
   end
-  out[#out + 1] = "\\bottomrule\n\\end{tabular}"
+  out[#out + 1] = "\\bottomrule\n\\end{tabular}}"
 end
+
+local LINES_A_PAGE = 40
 
 function plain.latex(title, tables, notes)
   local out = { "% Needs \\usepackage{booktabs}." }
   for index, self in ipairs(tables) do
-    out[#out + 1] = ("\\begin{table}[htbp]\n\\centering\\footnotesize\n\\caption{%s}"):format(
-      latex_text((title and title .. ": " or "") .. self.caption))
-    latex_tabular(self, out)
-    for _, note in ipairs(index == 1 and notes or {}) do
-      out[#out + 1] = "\\par\\smallskip " .. latex_text(note)
+    for first = 1, math.max(#self.lines, 1), LINES_A_PAGE do
+      local last = math.min(first + LINES_A_PAGE - 1, #self.lines)
+      out[#out + 1] = "\\begin{table}[htbp]\n\\centering\\footnotesize\\setlength{\\tabcolsep}{4pt}"
+      out[#out + 1] = ("\\caption{%s%s}\n\\smallskip"):format(
+        latex_text((title and title .. ": " or "") .. self.caption), first > 1 and ", cont." or "")
+      latex_tabular(self, first, last, out)
+      for _, note in ipairs(index == 1 and last == #self.lines and notes or {}) do
+        out[#out + 1] = "\\par\\smallskip " .. latex_text(note)
+      end
+      out[#out + 1] = "\\end{table}"
     end
-    out[#out + 1] = "\\end{table}"
   end
   return table.concat(out, "\n") .. "\n"
 end

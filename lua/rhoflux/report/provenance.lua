@@ -15,17 +15,21 @@ function provenance.environment()
   local processor = (read "/proc/cpuinfo" or ""):match "model name%s*: ([^\n]*)"
   return {
     { "rhoflux", native.version }, { "lua", _VERSION }, { "compiler", compiler },
-    { "system", system }, { "machine", ("%s, %d cores"):format(processor or "unknown", processors) },
+    { "system", system },
+    { "machine", ("%s, %d cores"):format(processor or "unknown", processors) },
     { "date", os.date "!%Y-%m-%dT%H:%M:%SZ" },
   }
 end
 
 --- The text of a function, from its file; nil unless exactly one there spans its lines.
 local function function_text(info)
+  local source = info.source:match "^@" and read(info.source:sub(2)) or ""
   local lines, number = {}, 0
-  for line in ((info.source:match "^@" and read(info.source:sub(2)) or "") .. "\n"):gmatch "(.-)\r?\n" do
+  for line in (source .. "\n"):gmatch "(.-)\r?\n" do
     number = number + 1
-    lines[#lines + 1] = number >= info.linedefined and number <= info.lastlinedefined and line or nil
+    if number >= info.linedefined and number <= info.lastlinedefined then
+      lines[#lines + 1] = line
+    end
   end
   local text, found = table.concat(lines, "\n"), {}
   for start in (lines[1] or ""):gmatch "%f[%w_]function%f[^%w_][%w_.%s]*()%(" do
@@ -49,7 +53,8 @@ local function is_plain(value, budget, depth)
     return budget[1] > 0 and type(value) ~= "userdata" and type(value) ~= "thread"
   end
   for key, item in pairs(value) do
-    local listed = type(key) == "string" or key == 1 or math.type(key) == "integer" and value[key - 1]
+    local listed = type(key) == "string" or key == 1
+      or math.type(key) == "integer" and value[key - 1]
     if depth > 8 or not listed or not is_plain(item, budget, depth + 1) then
       return false
     end
@@ -88,6 +93,15 @@ local function function_source(f, enclosing)
     or ("(function()\n%s\nreturn %s\nend)()"):format(table.concat(locals, "\n"), text)
 end
 
+local template = [[
+local rf = require "rhoflux"
+
+local problem = %s
+
+local study = rf.compare(problem, %s)
+study:print()
+]]
+
 --- A script that repeats the study.
 function provenance.script(plan)
   local options = literal.copy(plan.options)
@@ -95,8 +109,7 @@ function provenance.script(plan)
     scheme.published = nil -- no input to the runs, and in the tables already
   end
   local style = { width = 92, functions = function(f) return function_source(f, {}) end }
-  return ('local rf = require "rhoflux"\n\nlocal problem = %s\n\nlocal study = rf.compare(problem, %s)'
-    .. "\nstudy:print()\n"):format(literal.lua(plan.problem, style), literal.lua(options, style))
+  return template:format(literal.lua(plan.problem, style), literal.lua(options, style))
 end
 
 return provenance

@@ -174,8 +174,8 @@ function tables.make(record, options, brief)
   elseif options.pivot then
     return { pivot_table(record, check.choice("pivot", options.pivot, tables.fields)) }
   elseif options.columns then
-    local fields = options.columns == "all" and tables.fields or check.list("columns", options.columns)
-    for _, field in ipairs(fields) do
+    local fields = options.columns == "all" and tables.fields or options.columns
+    for _, field in ipairs(check.list("columns", fields)) do
       check.choice("columns", field, tables.fields)
     end
     return { long_table(record, "Results", fields) }
@@ -217,7 +217,8 @@ end
 local function region_note(ends)
   local ranges = {}
   for axis = 1, #ends // 2 do
-    ranges[axis] = ("[%s, %s]"):format(tables.value(ends[2 * axis - 1]), tables.value(ends[2 * axis]))
+    local low, high = table.unpack(ends, 2 * axis - 1, 2 * axis)
+    ranges[axis] = ("[%s, %s]"):format(tables.value(low), tables.value(high))
   end
   return ("Errors are measured on %s%s."):format(table.concat(ranges, " x "),
     #ranges == 1 and " along each axis" or "")

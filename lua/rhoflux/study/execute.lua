@@ -55,7 +55,8 @@ local function run_shared(batch, queue, watch)
     lines[#lines + 1] = ("[%d] = %s,\n"):format(index, literal.lua(result, without_functions))
     index = host.claim()
   end
-  local results = assert(load("return {" .. host.exchange(table.concat(lines)) .. "}", "=rows", "t", {}))()
+  local gathered = "return {" .. host.exchange(table.concat(lines)) .. "}"
+  local results = assert(load(gathered, "=rows", "t", {}))()
   for place, run in ipairs(queue) do
     complete = complete and results[place] ~= nil
     restore_functions(results[place] and results[place].method or {}, run.method)

@@ -2,7 +2,7 @@
 ---
 --- A run is { scheme, label, case, series, problem, method, size, steps, published, reference,
 --- weight }; a series is one scheme on one case of the sweep. `reference` indexes a list of
---- { kind, problem, method, values, given_nodes, intervals, steps }, which runs share where they can.
+--- { kind, problem, method, values, given_nodes, intervals, steps }, which runs may share.
 local native = require "rhoflux.native"
 local check = require "rhoflux.check"
 local literal = require "rhoflux.literal"
@@ -85,7 +85,8 @@ local function ladder(options, scheme, method)
   local rungs = {}
   local sizes = scheme.size == nil and options.sizes or { method.size }
   for index = 1, math.max(#sizes, 1) do
-    local steps = scheme.steps ~= nil and { scheme.steps } or steps_for(options, method, sizes[index])
+    local steps = scheme.steps ~= nil and { scheme.steps }
+      or steps_for(options, method, sizes[index])
     for rung = 1, math.max(#steps, 1) do
       rungs[#rungs + 1] = { size = sizes[index], steps = steps[rung] }
     end

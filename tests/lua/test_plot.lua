@@ -1,0 +1,75 @@
+local cases = require "cases"
+local rf = require "rhoflux"
+local t = require "harness"
+
+if not t.has "gnuplot" then
+  t.skip "gnuplot is not installed"
+end
+
+local function drawn(solution, options)
+  t.equal(solution:plot(t.path "plot.svg", options), true)
+  return t.read(t.path "plot.svg")
+end
+
+local function put_on(assets)
+  local correlation = { nil, 0.3, { { 1, 0.3, 0.2 }, { 0.3, 1, 0.1 }, { 0.2, 0.1, 1 } } }
+  return {
+    model = { "black_scholes", rate = 0.05, vol = { table.unpack({ 0.3, 0.2, 0.25 }, 1, assets) },
+      correlation = correlation[assets] },
+    payoff = { assets == 1 and "vanilla" or "min", type = "put", strike = 100 },
+    spot = { table.unpack({ 100, 100, 100 }, 1, assets) }, maturity = 1, exercise = "american",
+  }
+end
+
+t.test("every kind is drawn, with labelled axes, on one to three axes", function()
+  for assets = 1, 3 do
+    local solution = rf.solve(put_on(assets), { size = 7, steps = 4 })
+    for kind, label in pairs {
+      price = ">price<", delta = "delta along", gamma = "gamma along", exercise = ">exercise<",
+      error = "computed − reference", grid = assets == 2 and ">spot<" or "node spacing",
+      sparsity = ">column<",
+    } do
+      local picture = drawn(solution, { kind, reference = kind == "error" and math.abs or nil })
+      t.contains(picture, label)
+      t.contains(picture, kind == "sparsity" and ">row<" or solution.names[1])
+    end
+  end
+end)
+
+t.test("slices give curves, and the exercise region through time", function()
+  local solution = rf.solve(put_on(1), { size = 15, slices = { 0.25, 0.5 } })
+  t.contains(drawn(solution), "t = 0.25")
+  t.contains(drawn(solution, "exercise"), "years from today")
+end)
+
+t.test("the extension picks the format, under any name", function()
+  local study = rf.compare(cases.call, { sizes = { 9, 19 } })
+  for extension, signature in pairs { png = "\137PNG", pdf = "%PDF", svg = "<?xm" } do
+    local file = t.path([[|a 'b' "c" `d`.]] .. extension)
+    study:save(file)
+    t.equal(t.read(file):sub(1, 4), signature)
+  end
+  t.contains(t.read(t.path [[|a 'b' "c" `d`.svg]]), "order 2")
+end)
+
+t.test("labels reach gnuplot as text", function()
+  local output, status = t.run([[
+    local label = '`touch ran` <b>a_1 & "$x"</b> \\ \'\n@m'
+    require("rhoflux").plot("labels.svg", {
+      title = label, x = label, curves = { { label = label, x = { 1, 2 }, y = { 1, 2 } } },
+    })]])
+  t.equal(output .. status, "0")
+  t.contains(t.read(t.path "labels.svg"), [[>`touch ran` &lt;b>a_1 &amp; "$x"&lt;/b> \ ' @m<]])
+  t.equal(io.open(t.path "ran"), nil)
+end)
+
+t.test("options that would be ignored are refused", function()
+  local solution, file = rf.solve(cases.call, { size = 7 }), t.path "none.png"
+  t.raises('did you mean "sparsity"', solution.plot, solution, file, "sparsty")
+  t.raises('no field "time"', solution.plot, solution, file, { "gamma", time = 0.5 })
+  t.raises("cannot be exercised early", solution.plot, solution, file, "exercise")
+  t.raises("2 values of x and 1 of y", rf.plot, file, { curves = { { x = { 1, 2 }, y = { 1 } } } })
+  t.equal(io.open(file), nil)
+end)
+
+t.finish()
