@@ -19,7 +19,10 @@ enum { GRACE_MICROSECONDS = 700000 };
 typedef struct script {
     const cli_call *call;
     const cli_cluster *cluster;
+    const char *file; /* "-" for standard input */
     char prefix[CLI_PATH_SIZE];
+    lua_State *L;
+    const rf_spec *method; /* what a method file returned */
 } script;
 
 /* A signal handler can reach only globals. */
@@ -112,7 +115,7 @@ static void offer_host(lua_State *L, const script *self)
 /* Puts this copy's module ahead of any other, and the script's own folder after it. */
 static void extend_paths(lua_State *L, const script *self)
 {
-    const char *file = self->call->operands[0];
+    const char *file = self->file;
     const char *slash = strrchr(file, '/');
     const char *folder = slash != NULL ? lua_pushlstring(L, file, (size_t)(slash - file)) : ".";
     lua_getglobal(L, "package");
@@ -127,24 +130,28 @@ static void extend_paths(lua_State *L, const script *self)
     lua_setfield(L, -2, "cpath");
 }
 
-static int run_protected(lua_State *L)
+static void push_chunk(lua_State *L, const script *self)
 {
-    const script *self = lua_touserdata(L, 1);
-    const cli_call *call = self->call;
     luaL_openlibs(L);
     offer_host(L, self);
     extend_paths(L, self);
-    push_words(L, call->operand_count, call->operands, 0);
-    lua_setglobal(L, "arg");
-
-    const char *file = call->operands[0];
+    const char *file = self->file;
     const int loaded = luaL_loadfilex(L, strcmp(file, "-") == 0 ? NULL : file, "t");
     if (loaded == LUA_ERRFILE) {
         lua_pushfstring(L, "rhoflux: %s", lua_tostring(L, -1));
     }
     if (loaded != LUA_OK) {
-        return lua_error(L);
+        lua_error(L);
     }
+}
+
+static int run_program(lua_State *L)
+{
+    const script *self = lua_touserdata(L, 1);
+    const cli_call *call = self->call;
+    push_words(L, call->operand_count, call->operands, 0);
+    lua_setglobal(L, "arg");
+    push_chunk(L, self);
     const int arguments = (int)call->operand_count - 1;
     luaL_checkstack(L, arguments, "too many arguments");
     for (int k = 1; k <= arguments; k++) {
@@ -153,6 +160,29 @@ static int run_protected(lua_State *L)
     interruptible = L;
     cli_catch_interrupts(on_interrupt);
     lua_call(L, arguments, 0);
+    return 0;
+}
+
+/* The registry keeps the userdata that owns the spec. */
+static int run_method_file(lua_State *L)
+{
+    script *self = lua_touserdata(L, 1);
+    push_chunk(L, self);
+    luaL_loadstring(L, "require 'rhoflux' return require('rhoflux.native').spec");
+    lua_call(L, 0, 1);
+    lua_insert(L, -2);
+    lua_call(L, 0, 1);
+    if (!lua_istable(L, -1)) {
+        return luaL_error(L,
+                          "rhoflux: %s must return a method, as in: return { diffusion = "
+                          "\"mpfa_o\" }",
+                          self->file);
+    }
+    lua_pushfstring(L, "%s: method", self->file);
+    lua_call(L, 2, 2);
+    self->method = lua_touserdata(L, -1);
+    lua_pop(L, 1);
+    luaL_ref(L, LUA_REGISTRYINDEX);
     return 0;
 }
 
@@ -181,33 +211,57 @@ static int conclude(lua_State *L, int outcome, bool leads)
     return CLI_FAILED;
 }
 
-int cli_run_script(const cli_call *call, const cli_cluster *cluster)
+/* Calls `body` in a new state, which the caller closes. Returns the exit status. */
+static int start(script *self, lua_CFunction body, bool leads)
 {
-    script self = {.call = call, .cluster = cluster};
-    const bool leads = cluster == NULL || cluster->rank == 0;
-    if (cluster != NULL && strcmp(call->operands[0], "-") == 0) {
-        return leads ? cli_usage(call, "every process reads the script, so it must be a file")
-                     : CLI_USAGE;
-    }
-    if (!cli_installed_path("", self.prefix)) {
+    if (!cli_installed_path("", self->prefix)) {
         return CLI_FAILED;
     }
-    if (!leads && freopen("/dev/null", "w", stdout) == NULL) {
-        return cli_fail("cannot open /dev/null");
-    }
-    lua_State *L = luaL_newstate();
+    lua_State *L = self->L = luaL_newstate();
     if (L == NULL) {
         return cli_fail("out of memory");
     }
     lua_pushcfunction(L, describe_error);
-    lua_pushcfunction(L, run_protected);
-    lua_pushlightuserdata(L, &self);
+    lua_pushcfunction(L, body);
+    lua_pushlightuserdata(L, self);
     const int outcome = lua_pcall(L, 1, 0, 1);
     interruptible = NULL;
     lua_sethook(L, NULL, 0, 0);
-    const int status = conclude(L, outcome, leads);
-    lua_close(L);
+    return conclude(L, outcome, leads);
+}
+
+int cli_run_script(const cli_call *call, const cli_cluster *cluster)
+{
+    script self = {.call = call, .cluster = cluster, .file = call->operands[0]};
+    const bool leads = cluster == NULL || cluster->rank == 0;
+    if (cluster != NULL && strcmp(self.file, "-") == 0) {
+        return leads ? cli_usage(call, "every process reads the script, so it must be a file")
+                     : CLI_USAGE;
+    }
+    if (!leads && freopen("/dev/null", "w", stdout) == NULL) {
+        return cli_fail("cannot open /dev/null");
+    }
+    const int status = start(&self, run_program, leads);
+    if (self.L != NULL) {
+        lua_close(self.L);
+    }
     return status;
+}
+
+int cli_load_method(const cli_call *call, const char *file, cli_method *method)
+{
+    script self = {.call = call, .file = file};
+    const int status = start(&self, run_method_file, true);
+    *method = (cli_method){self.L, self.method};
+    return status;
+}
+
+void cli_free_method(cli_method *method)
+{
+    if (method->state != NULL) {
+        lua_close(method->state);
+    }
+    *method = (cli_method){0};
 }
 
 static int run(const cli_call *call)

@@ -24,4 +24,16 @@ extern const cli_command cli_command_run;
  * processes may be waiting for this one, so the caller must end them. */
 int cli_run_script(const cli_call *call, const cli_cluster *cluster);
 
+/* A method read from a Lua file. Its functions may be called on the main thread until it is freed.
+ */
+typedef struct cli_method {
+    struct lua_State *state;
+    const rf_spec *spec;
+} cli_method;
+
+/* Runs `file`, which must return a table. On failure it prints why and returns an exit status.
+ * Either way the caller frees `method`; freeing zeros does nothing. */
+int cli_load_method(const cli_call *call, const char *file, cli_method *method);
+void cli_free_method(cli_method *method);
+
 #endif

@@ -134,13 +134,6 @@ static int validate(lua_State *L)
     return 1;
 }
 
-/* survey(value, name): raises unless it can be a spec. */
-static int survey(lua_State *L)
-{
-    take_spec(L, 1, luaL_checkstring(L, 2));
-    return 0;
-}
-
 enum { WATCHER = 4 };
 
 /* An error in the watcher can only be Ctrl-C, so it cancels too. */
@@ -269,6 +262,6 @@ static int close_batch(lua_State *L)
     return free_batch(L);
 }
 
-const luaL_Reg batch_functions[] = {{"batch", batch}, {"survey", survey},       {"validate", validate},
+const luaL_Reg batch_functions[] = {{"batch", batch},       {"validate", validate},
                                     {"execute", execute},   {"result", result},
                                     {"close", close_batch}, {NULL, NULL}};

@@ -59,6 +59,7 @@ void push_function_of(lua_State *L, const rf_function *function);
 void push_solution(lua_State *L, rf_solution **solution, int anchor);
 
 extern const luaL_Reg session_functions[];
+extern const luaL_Reg spec_functions[];
 extern const luaL_Reg solution_functions[];
 extern const luaL_Reg quote_functions[];
 extern const luaL_Reg plugin_functions[];

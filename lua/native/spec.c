@@ -274,3 +274,15 @@ void push_spec(lua_State *L, const rf_spec *spec)
         lua_pushnil(L);
     }
 }
+
+/* spec(value, name): a userdata that owns the value's spec, and the spec's address. */
+static int make_spec(lua_State *L)
+{
+    session_enter(L);
+    const rf_spec *made = take_spec(L, 1, luaL_checkstring(L, 2));
+    lua_settop(L, 1);
+    lua_pushlightuserdata(L, (void *)made);
+    return 2;
+}
+
+const luaL_Reg spec_functions[] = {{"spec", make_spec}, {NULL, NULL}};

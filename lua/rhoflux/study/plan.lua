@@ -214,14 +214,14 @@ end
 
 --- Tables that contain themselves, and the like, are refused here, before they are copied.
 local function check_shapes(problem, options)
-  native.survey(problem, "problem")
+  native.spec(problem, "problem")
   for _, field in ipairs { "method", "sizes", "steps", "sweep" } do
-    native.survey({ [field] = options[field] }, "options")
+    native.spec({ [field] = options[field] }, "options")
   end
   for index, scheme in ipairs(options.schemes or {}) do
     local method = setmetatable(merge(scheme, {}), getmetatable(scheme))
     method.published = nil
-    native.survey({ [("schemes[%d]"):format(index)] = method }, "options")
+    native.spec({ [("schemes[%d]"):format(index)] = method }, "options")
     for _, figure in pairs(type(scheme.published) == "table" and scheme.published or {}) do
       check.finite(("schemes[%d].published"):format(index), figure)
     end
