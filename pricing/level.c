@@ -25,7 +25,7 @@ static int window_at(const rf_mesh *mesh, const double *start)
 }
 
 /* The probes are the nodes of the family's coarsest grid on either side of the spot. */
-static void read_probes(const leg *part, int window, level *out)
+static void read_probes(const leg *part, int window, double numeraire, level *out)
 {
     const rf_mesh *mesh = &part->layout.mesh;
     const resolution *wanted = &out->resolution;
@@ -44,53 +44,86 @@ static void read_probes(const leg *part, int window, level *out)
             double point[RF_MAX_AXES];
             memcpy(point, wanted->start, sizeof point);
             point[axis] = mesh->node[axis][side ? above : below];
-            out->reading[PROBE + 2 * axis + side] =
-                rf_interpolate(mesh, rf_march_values(part->march), point, window).value;
+            out->reading[PROBE + 2 * axis + side] +=
+                numeraire * rf_interpolate(mesh, rf_march_values(part->march), point, window).value;
         }
     }
 }
 
-static void locate_moved(const problem *given, int i, double by_i, int j, double by_j,
-                         double *point)
+/* The value is numeraire * W(point). Counting the numeraire as one more coordinate lets one chain
+ * rule serve; it is 1 unless the payoff is split. */
+enum { NUMERAIRE = RF_MAX_AXES, COORDINATES };
+
+typedef struct derivatives {
+    double gradient[COORDINATES];
+    double hessian[COORDINATES][COORDINATES];
+} derivatives;
+
+static void place(const problem *given, const double *prices, double time, double *coordinates)
 {
-    double prices[RF_MAX_AXES];
-    memcpy(prices, given->spot, sizeof prices);
-    prices[i] += by_i;
-    prices[j] += by_j;
-    rf_problem_locate(given, prices, 0.0, point);
+    memset(coordinates, 0, COORDINATES * sizeof *coordinates);
+    rf_problem_locate(given, prices, time, coordinates);
+    coordinates[NUMERAIRE] = 1.0;
+    if (given->piece_count > 0) {
+        const rf_points point = rf_single_point(given->shape.assets, prices);
+        model_of(given)->numeraire(given->model.self, &point, time, &coordinates[NUMERAIRE]);
+    }
+}
+
+static derivatives with_numeraire(const rf_local_value *local, double numeraire)
+{
+    derivatives of = {.gradient[NUMERAIRE] = local->value};
+    for (int a = 0; a < RF_MAX_AXES; a++) {
+        of.gradient[a] = numeraire * local->gradient[a];
+        of.hessian[a][NUMERAIRE] = of.hessian[NUMERAIRE][a] = local->gradient[a];
+        for (int b = 0; b < RF_MAX_AXES; b++) {
+            of.hessian[a][b] = numeraire * local->hessian[a][b];
+        }
+    }
+    return of;
+}
+
+/* The coordinates with the prices i and j moved by (+, +), (-, +), (+, -) and (-, -) their steps.
+ */
+static void place_corners(const problem *given, const double *step, int i, int j,
+                          double corner[4][COORDINATES])
+{
+    for (int c = 0; c < 4; c++) {
+        double prices[RF_MAX_AXES];
+        memcpy(prices, given->spot, sizeof prices);
+        prices[i] += c % 2 == 0 ? step[i] : -step[i];
+        prices[j] += c / 2 == 0 ? step[j] : -step[j];
+        place(given, prices, 0.0, corner[c]);
+    }
 }
 
 /* The chain rule through the model's map from prices to variables, which is smooth enough to take
  * differences of. */
-static void read_spot_greeks(const problem *given, const rf_local_value *local, double *reading)
+static void read_spot_greeks(const problem *given, const derivatives *of, double *reading)
 {
-    const int axes = given->shape.axes;
     double step[RF_MAX_AXES];
-    double slope[RF_MAX_AXES][RF_MAX_AXES];
-    double corner[4][RF_MAX_AXES];
+    double slope[RF_MAX_AXES][COORDINATES];
+    double corner[4][COORDINATES];
     for (int i = 0; i < given->shape.assets; i++) {
         step[i] = 1e-4 * (given->spot[i] != 0.0 ? fabs(given->spot[i]) : 1.0);
-        locate_moved(given, i, step[i], i, 0.0, corner[0]);
-        locate_moved(given, i, -step[i], i, 0.0, corner[1]);
-        for (int a = 0; a < axes; a++) {
-            slope[i][a] = (corner[0][a] - corner[1][a]) / (2.0 * step[i]);
-            reading[DELTA + i] += local->gradient[a] * slope[i][a];
+        place_corners(given, step, i, i, corner);
+        for (int a = 0; a < COORDINATES; a++) {
+            slope[i][a] = (corner[0][a] - corner[3][a]) / (4.0 * step[i]);
+            reading[DELTA + i] += of->gradient[a] * slope[i][a];
         }
         for (int j = 0; j <= i; j++) {
-            for (int c = 0; c < 4; c++) {
-                locate_moved(given, i, c % 2 ? -step[i] : step[i], j, c / 2 ? -step[j] : step[j],
-                             corner[c]);
-            }
+            place_corners(given, step, i, j, corner);
             double gamma = 0.0;
-            for (int a = 0; a < axes; a++) {
+            for (int a = 0; a < COORDINATES; a++) {
                 const double bend = corner[0][a] - corner[1][a] - corner[2][a] + corner[3][a];
                 const bool is_rounding = fabs(bend) < 2e-15 * fabs(corner[0][a]);
-                gamma += is_rounding ? 0.0 : local->gradient[a] * bend / (4.0 * step[i] * step[j]);
-                for (int b = 0; b < axes; b++) {
-                    gamma += slope[i][a] * local->hessian[a][b] * slope[j][b];
+                gamma += is_rounding ? 0.0 : of->gradient[a] * bend / (4.0 * step[i] * step[j]);
+                for (int b = 0; b < COORDINATES; b++) {
+                    gamma += slope[i][a] * of->hessian[a][b] * slope[j][b];
                 }
             }
-            reading[GAMMA + i * RF_MAX_AXES + j] = reading[GAMMA + j * RF_MAX_AXES + i] = gamma;
+            reading[GAMMA + i * RF_MAX_AXES + j] += gamma;
+            reading[GAMMA + j * RF_MAX_AXES + i] += i != j ? gamma : 0.0;
         }
     }
 }
@@ -117,14 +150,13 @@ static rf_status local_terms(const problem *given, const double *start, const rf
     return RF_OK;
 }
 
-/* The equation itself gives dV/dt at a fixed point; a fixed price also moves through the mesh. */
-static rf_status read_theta(valuation *run, const rf_local_value *local, int window, double *theta)
+/* W_tau at today's point, from the equation itself. */
+static rf_status find_ageing(valuation *run, const rf_local_value *local, int window,
+                             double *ageing)
 {
     const problem *given = run->problem;
     const double *start = run->resolution.start;
-    double ageing = 0.0;
-    RF_TRY(rf_blame(run->host, &given->model, local_terms(given, start, local, &ageing)));
-
+    RF_TRY(rf_blame(run->host, &given->model, local_terms(given, start, local, ageing)));
     rf_system *system = rf_march_system(run->contract.march);
     if (system->add_nonlocal != NULL) {
         double *term = rf_allocate(run->host, system->mesh->total, double);
@@ -133,66 +165,94 @@ static rf_status read_theta(valuation *run, const rf_local_value *local, int win
         }
         RF_TRY(system->add_nonlocal(system, given->maturity, rf_march_values(run->contract.march),
                                     term));
-        ageing += rf_interpolate(system->mesh, term, start, window).value;
-    }
-
-    const double moment = 1e-7;
-    double later[RF_MAX_AXES];
-    rf_problem_locate(given, given->spot, moment, later);
-    *theta = -ageing;
-    for (int axis = 0; axis < given->shape.axes; axis++) {
-        *theta += local->gradient[axis] * (later[axis] - start[axis]) / moment;
+        *ageing += rf_interpolate(system->mesh, term, start, window).value;
     }
     return RF_OK;
 }
 
-static rf_status read_level(const pricer *job, valuation *run, bool price_only, level *out)
+/* Whether the node nearest to the spot lies on the obstacle. */
+static bool is_exercised(const valuation *run)
 {
-    const problem *given = &job->problem;
+    const leg *part = &run->contract;
+    const rf_mesh *mesh = &part->layout.mesh;
+    size_t node = 0;
+    for (int axis = 0; axis < mesh->axes; axis++) {
+        node += mesh->stride[axis] * nearest_node(mesh, axis, run->resolution.start[axis]);
+    }
+    return part->payoff != NULL && rf_march_values(part->march)[node] <= part->payoff[node];
+}
+
+static rf_status read_greeks(valuation *run, const rf_local_value *local, int window,
+                             const double *today, double *reading)
+{
+    const problem *given = run->problem;
+    const derivatives of = with_numeraire(local, today[NUMERAIRE]);
+    read_spot_greeks(given, &of, reading);
+
+    /* A fixed price also moves through the coordinates as time passes. */
+    const double moment = 1e-7;
+    double later[COORDINATES];
+    double ageing = 0.0;
+    place(given, given->spot, moment, later);
+    RF_TRY(find_ageing(run, local, window, &ageing));
+    double theta = -today[NUMERAIRE] * ageing;
+    for (int a = 0; a < COORDINATES; a++) {
+        theta += of.gradient[a] * (later[a] - today[a]) / moment;
+    }
+    /* Where the holder exercises the equation would have the value rise with time; it stays. */
+    const bool is_held =
+        given->style == AMERICAN && run->contract.is_live && rf_may_exercise(given, 0.0);
+    reading[THETA] += is_held && is_exercised(run) ? 0.0 : theta;
+    return RF_OK;
+}
+
+static rf_status add_readings(const pricer *job, valuation *run, bool price_only, level *out)
+{
+    const problem *given = run->problem;
     const leg *part = &run->contract;
     const rf_mesh *mesh = &part->layout.mesh;
     const int window = window_at(mesh, out->resolution.start);
-    double point[RF_MAX_AXES];
-    rf_problem_locate(given, given->spot, 0.0, point); /* a shift may have moved it */
-    const rf_local_value local = rf_interpolate(mesh, rf_march_values(part->march), point, window);
-    out->reading[PRICE] = local.value;
+    double today[COORDINATES];
+    place(given, given->spot, 0.0, today); /* a shift may have moved it */
+    const rf_local_value local = rf_interpolate(mesh, rf_march_values(part->march), today, window);
+    out->reading[PRICE] += today[NUMERAIRE] * local.value;
     out->steps = rf_march_costs_of(part->march).steps;
-    out->work = (double)mesh->total * (double)out->steps * (given->knock_in ? 2.0 : 1.0);
+    out->work += (double)mesh->total * (double)out->steps * (given->knock_in ? 2.0 : 1.0);
     if (price_only) {
         return RF_OK;
     }
-    read_probes(part, window, out);
-    if (!job->wants_greeks) {
-        return RF_OK;
-    }
-    read_spot_greeks(given, &local, out->reading);
-    RF_TRY(read_theta(run, &local, window, &out->reading[THETA]));
-    if (given->style == AMERICAN && part->is_live && rf_may_exercise(given, 0.0)) {
-        /* Where the holder exercises the equation would have the value rise with time; it stays. */
-        out->reading[THETA] = fmin(out->reading[THETA], 0.0);
-    }
-    return RF_OK;
+    read_probes(part, window, today[NUMERAIRE], out);
+    return job->wants_greeks ? read_greeks(run, &local, window, today, out->reading) : RF_OK;
 }
 
-rf_status rf_level_compute(pricer *job, const resolution *wanted, const rf_shift *shift, level *out)
+static rf_status add_piece(const pricer *job, const problem *piece, const rf_shift *shift,
+                           level *out)
 {
-    const problem *given = &job->problem;
-    const double started = rf_thread_seconds();
     valuation run;
-    *out = (level){.resolution = *wanted};
-    rf_status status = rf_valuation_create(given, &job->method, wanted, shift, &run);
+    rf_status status = rf_valuation_create(piece, &job->method, &out->resolution, shift, &run);
     if (status == RF_OK) {
         status = rf_valuation_run(&run);
     }
     if (status == RF_OK) {
-        status = read_level(job, &run, shift != NULL || wanted->widened, out);
+        status = add_readings(job, &run, shift != NULL || out->resolution.widened, out);
     }
     rf_valuation_release(&run);
     if (shift != NULL) {
         rf_shift undone = *shift;
         undone.amount = 0.0;
-        model_of(given)->shift(given->model.self, &undone);
+        model_of(piece)->shift(piece->model.self, &undone);
+    }
+    return status;
+}
+
+rf_status rf_level_compute(pricer *job, const resolution *wanted, const rf_shift *shift, level *out)
+{
+    const double started = rf_thread_seconds();
+    *out = (level){.resolution = *wanted};
+    RF_TRY(add_piece(job, &job->problem, shift, out));
+    for (size_t k = 1; k < job->problem.piece_count; k++) {
+        RF_TRY(add_piece(job, &job->problem.pieces[k], shift, out));
     }
     out->seconds = rf_thread_seconds() - started;
-    return status;
+    return RF_OK;
 }

@@ -198,7 +198,8 @@ rf_status rf_pricer_prepare(pricer *job, const rf_spec *method_spec)
         keeps_variables |= (rf_boundary_traits(given, chosen) & RF_FIXES_VALUES) != 0;
         rf_method_release(chosen);
     }
-    RF_TRY(keeps_variables ? RF_OK : change_variables(given));
+    RF_TRY(keeps_variables ? RF_OK : rf_pricer_split(job));
+    RF_TRY(keeps_variables || given->changed_variables ? RF_OK : change_variables(given));
     RF_TRY(rf_method_read(given, method_spec, &rf_price_defaults, chosen));
     chosen->threads = chosen->threads > 0 ? chosen->threads : 1;
     job->regularity =

@@ -6,7 +6,7 @@
 
 #include <rhoflux/price.h>
 
-enum { MAX_LEVELS = 16, FEWEST_LEVELS = 3, MAX_PROBES = 2 * RF_MAX_AXES };
+enum { MAX_LEVELS = 16, FEWEST_LEVELS = 3, MAX_PROBES = 2 * RF_MAX_AXES, MAX_PIECES = 4 };
 
 /* What is read off each grid. The price is read at the spot and at probes around it. */
 enum {
@@ -71,6 +71,9 @@ typedef struct verdict {
 /* prepare.c: reads the input, refuses methods that cannot converge, and changes variables. */
 rf_status rf_pricer_read_options(pricer *job, const rf_spec *options, const rf_spec **method_spec);
 rf_status rf_pricer_prepare(pricer *job, const rf_spec *method_spec);
+
+/* pieces.c: makes job->problem the first of its pieces, if it is better priced in pieces. */
+rf_status rf_pricer_split(pricer *job);
 
 /* level.c */
 

@@ -75,7 +75,7 @@ rf_status rf_problem_read(const rf_host *host, const rf_spec *spec, problem *rea
     fields given = {0};
     RF_TRY(rf_read_parameters(host, &(rf_declarations){"a problem", declared, COUNT_OF(declared)},
                               spec, &given));
-    *read = (problem){.host = host, .maturity = given.maturity};
+    *read = (problem){.host = host, .model_spec = given.model, .maturity = given.maturity};
 
     rf_setup setup = {.host = host, .maturity = given.maturity};
     RF_TRY(rf_instantiate(RF_MODEL, given.model, &setup, &read->model));
@@ -87,6 +87,9 @@ rf_status rf_problem_read(const rf_host *host, const rf_spec *spec, problem *rea
     RF_TRY(rf_instantiate(RF_PAYOFF, given.payoff, &setup, &read->payoff));
     read->can_be_negative =
         (read->payoff.claims.traits & RF_NEVER_NEGATIVE) == 0 || has_source(read);
+    for (int i = 0; i < read->shape.assets; i++) {
+        read->can_be_negative |= read->shape.lowest[i] < 0.0;
+    }
     return rf_terms_read(read, given.exercise, given.barrier, given.dividends);
 }
 
@@ -121,10 +124,29 @@ rf_points rf_problem_prices(const problem *given, const rf_points *points, doubl
     return prices;
 }
 
+static void divide_by_numeraires(const problem *given, const rf_points *prices, double *values)
+{
+    double sum[RF_PIECEWISE_BATCH] = {0.0};
+    double one[RF_PIECEWISE_BATCH];
+    for (size_t p = 0; p < given->piece_count; p++) {
+        model_of(given)->numeraire(given->pieces[p].model.self, prices, given->maturity, one);
+        for (size_t k = 0; k < prices->count; k++) {
+            sum[k] += one[k];
+        }
+    }
+    for (size_t k = 0; k < prices->count; k++) {
+        values[k] /= sum[k];
+    }
+}
+
 rf_status rf_problem_pay(const problem *given, const rf_points *prices, double *out)
 {
-    return rf_blame(given->host, &given->payoff,
-                    payoff_of(given)->values(given->payoff.self, prices, out));
+    RF_TRY(rf_blame(given->host, &given->payoff,
+                    payoff_of(given)->values(given->payoff.self, prices, out)));
+    if (given->piece_count > 0) {
+        divide_by_numeraires(given, prices, out);
+    }
+    return RF_OK;
 }
 
 rf_status rf_problem_need_spot(const problem *given, const char *who)

@@ -18,11 +18,12 @@ typedef struct dividend {
 
 typedef struct problem {
     const rf_host *host;
+    const rf_spec *model_spec;
     rf_instance model;
     rf_instance payoff;
     rf_model_shape shape;
     double maturity;
-    bool can_be_negative; /* unless the payoff promises otherwise and the model has no source */
+    bool can_be_negative; /* unless the payoff says not, on prices >= 0 and with no source */
     bool has_spot;
     double spot[RF_MAX_AXES];
 
@@ -42,6 +43,11 @@ typedef struct problem {
     /* Bit i is set if axis i is the price of asset i, as all are until the variables change. */
     unsigned price_axes;
     bool changed_variables;
+
+    /* If the payoff is split, this problem is one of `pieces`, and pays it over their numeraires.
+     */
+    size_t piece_count;
+    const struct problem *pieces;
 } problem;
 
 /* problem.c. The problem borrows from the spec and lives in the host's memory. */
@@ -70,6 +76,7 @@ void rf_problem_locate(const problem *given, const double *prices, double time, 
 rf_points rf_problem_prices(const problem *given, const rf_points *points, double time,
                             double *const *room);
 
+/* For at most RF_PIECEWISE_BATCH points. */
 rf_status rf_problem_pay(const problem *given, const rf_points *prices, double *out);
 
 /* Refuses a problem without a spot, saying what needs it. */

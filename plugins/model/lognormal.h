@@ -86,6 +86,7 @@ static inline void lognormal_describe(const void *self, rf_model_shape *shape)
     shape->axes = shape->assets = model->assets;
     for (int a = 0; a < model->assets; a++) {
         shape->names[a] = model->assets > 1 ? names[a] : "S";
+        shape->lowest[a] = model->logarithmic ? -INFINITY : 0.0;
     }
 }
 
@@ -113,7 +114,8 @@ static inline rf_status lognormal_diffusion(void *self, int i, int j, const rf_l
 {
     const lognormal *model = self;
     const motion now = motion_of_variables(model, &model->shift, time);
-    monomial(model->host, at, 0.5 * now.covariance[i][j], i, j, out);
+    monomial(model->host, at, 0.5 * now.covariance[i][j], model->logarithmic ? -1 : i,
+             model->logarithmic ? -1 : j, out);
     return RF_OK;
 }
 
@@ -125,7 +127,7 @@ static inline rf_status lognormal_drift(void *self, int i, const rf_lattice *at,
     if (model->moving[i]) {
         drift -= motion_of_variables(model, NULL, time).drift[i];
     }
-    monomial(model->host, at, drift, i, -1, out);
+    monomial(model->host, at, drift, model->logarithmic ? -1 : i, -1, out);
     return RF_OK;
 }
 
@@ -133,7 +135,11 @@ static inline rf_status lognormal_discount(void *self, const rf_lattice *at, dou
                                            double *out)
 {
     const lognormal *model = self;
-    monomial(model->host, at, rate_at(model, &model->shift, time), -1, -1, out);
+    double discount = motion_of_variables(model, &model->shift, time).discount;
+    if (model->logarithmic) {
+        discount -= motion_of_variables(model, NULL, time).discount;
+    }
+    monomial(model->host, at, discount, -1, -1, out);
     return RF_OK;
 }
 
@@ -158,6 +164,7 @@ static inline bool lognormal_shift(void *self, const rf_shift *shift)
     .describe = lognormal_describe, .diffusion = lognormal_diffusion, .drift = lognormal_drift,    \
     .discount = lognormal_discount, .spread = lognormal_spread,                                    \
     .next_change = lognormal_next_change, .locate = lognormal_locate, .prices = lognormal_prices,  \
-    .change_variables = lognormal_change_variables, .shift = lognormal_shift
+    .change_variables = lognormal_change_variables, .shift = lognormal_shift,                      \
+    .change_numeraire = lognormal_change_numeraire, .numeraire = lognormal_numeraire
 
 #endif

@@ -8,7 +8,10 @@
  *     ln(S_i / spot_i) = sum_a loading[i][a] (ln(x_a / spot_a) + G_a(t)).
  *
  * The loadings make the x_a independent, which removes the cross terms and with them all trouble
- * near |rho| = 1. G_a is the integral of x_a's drift, which makes x_a a forward price. */
+ * near |rho| = 1. G_a is the integral of x_a's drift, which makes x_a a forward price.
+ *
+ * Under the numeraire prod S_i^powers_i, the variables are z_a = ln(x_a / spot_a) instead, with G_a
+ * such that z_a has no drift, and the numeraire takes in the discounting: a pure heat equation. */
 #ifndef PLUGINS_MODEL_MOTION_H
 #define PLUGINS_MODEL_MOTION_H
 
@@ -37,12 +40,15 @@ typedef struct lognormal {
     square loading;
     square inverse; /* of the loadings */
     bool moving[RF_MAX_AXES];
+    bool logarithmic; /* the variables are z, and the value is over a numeraire */
+    double powers[RF_MAX_AXES];
 } lognormal;
 
 /* dx_a = drift_a x_a dt + ..., with covariance x_a x_b covariance_ab dt; or their integrals. */
 typedef struct motion {
     double drift[RF_MAX_AXES];
     square covariance;
+    double discount;
 } motion;
 
 static inline double shift_of(const rf_shift *shift, rf_shift_kind kind, int first, int second)
@@ -60,7 +66,7 @@ static inline double rate_at(const lognormal *model, const rf_shift *shift, doub
 
 static inline motion motion_of_prices(const lognormal *model, const rf_shift *shift, double time)
 {
-    motion prices = {{0.0}, {{0.0}}};
+    motion prices = {.discount = rate_at(model, shift, time)};
     double vol[RF_MAX_AXES];
     for (int i = 0; i < model->assets; i++) {
         vol[i] =
@@ -87,7 +93,7 @@ static inline motion motion_of_prices(const lognormal *model, const rf_shift *sh
 static inline motion motion_of_variables(const lognormal *model, const rf_shift *shift, double time)
 {
     const motion prices = motion_of_prices(model, shift, time);
-    motion variables = {{0.0}, {{0.0}}};
+    motion variables = {.discount = prices.discount};
     for (int a = 0; a < model->assets; a++) {
         for (int b = 0; b <= a; b++) {
             double sum = 0.0;
@@ -104,10 +110,17 @@ static inline motion motion_of_variables(const lognormal *model, const rf_shift 
             const bool cancels = fabs(sum) <= 1e-14 * magnitude;
             variables.covariance[a][b] = variables.covariance[b][a] = cancels ? 0.0 : sum;
         }
-        variables.drift[a] = 0.5 * variables.covariance[a][a];
-        for (int i = 0; i < model->assets; i++) {
-            variables.drift[a] +=
-                model->inverse[a][i] * (prices.drift[i] - 0.5 * prices.covariance[i][i]);
+        variables.drift[a] = model->logarithmic ? 0.0 : 0.5 * variables.covariance[a][a];
+    }
+    for (int i = 0; i < model->assets; i++) {
+        const double log_drift = prices.drift[i] - 0.5 * prices.covariance[i][i];
+        double tilt = 0.0; /* by the numeraire (Girsanov) */
+        for (int j = 0; j < model->assets; j++) {
+            tilt += prices.covariance[i][j] * model->powers[j];
+        }
+        variables.discount -= model->powers[i] * (log_drift + 0.5 * tilt);
+        for (int a = 0; a < model->assets; a++) {
+            variables.drift[a] += model->inverse[a][i] * (log_drift + tilt);
         }
     }
     return variables;
@@ -136,11 +149,12 @@ typedef struct journey {
 
 static inline journey travel(const lognormal *model, double until)
 {
-    journey way = {{{0.0}, {{0.0}}}, {0.0}, {0.0}};
+    journey way = {0};
     double time = 0.0;
     while (time < until) {
         const double end = fmin(lognormal_next_change(model, time), until);
         const motion now = motion_of_variables(model, NULL, time);
+        way.total.discount += now.discount * (end - time);
         for (int a = 0; a < model->assets; a++) {
             way.total.drift[a] += now.drift[a] * (end - time);
             way.least[a] = fmin(way.least[a], way.total.drift[a]);

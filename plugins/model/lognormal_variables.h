@@ -60,6 +60,63 @@ static inline rf_status lognormal_change_variables(void *self, const rf_variable
     return RF_OK;
 }
 
+static inline rf_status lognormal_change_numeraire(void *self, const rf_variables_request *request,
+                                                   const double *powers, rf_claims *claims)
+{
+    lognormal *model = self;
+    model->logarithmic = true;
+    memcpy(model->powers, powers, (size_t)model->assets * sizeof *powers);
+    return lognormal_change_variables(self, request, claims);
+}
+
+/* out = factor prod_i (S_i / spot_i)^powers_i */
+RF_KERNEL(monomial_of_prices,
+          (const lognormal *model, double factor, const rf_points *prices, double *restrict out),
+          (model, factor, prices, out))
+{
+    const size_t count = prices->count;
+    for (size_t k = 0; k < count; k++) {
+        out[k] = factor;
+    }
+    for (int i = 0; i < model->assets; i++) {
+        const double *restrict price = prices->x[i];
+        const double power = model->powers[i];
+        const double per_unit = 1.0 / model->unit[i];
+        for (size_t k = 0; power != 0.0 && k < count; k++) {
+            out[k] *= power == 1.0 ? price[k] * per_unit : exp(power * log(price[k] * per_unit));
+        }
+    }
+}
+
+static inline void lognormal_numeraire(const void *self, const rf_points *prices, double time,
+                                       double *out)
+{
+    const lognormal *model = self;
+    const double discount =
+        travel(model, model->maturity).total.discount - travel(model, time).total.discount;
+    monomial_of_prices(model->host, model, exp(-discount), prices, out);
+}
+
+/* out_i = factor_i spot_i exp(sum_a loading[i][a] z_a) */
+RF_KERNEL(exponentiate,
+          (const lognormal *model, const double *factor, const rf_points *in, double *const *out),
+          (model, factor, in, out))
+{
+    const size_t count = in->count;
+    const double *restrict first = in->x[0];
+    const double *restrict second = in->x[model->assets > 1 ? 1 : 0];
+    const double *restrict third = in->x[model->assets > 2 ? 2 : 0];
+    for (int i = 0; i < model->assets; i++) {
+        double *restrict result = out[i];
+        const double loading[] = {model->loading[i][0], model->loading[i][1], model->loading[i][2]};
+        const double scale = factor[i] * model->unit[i];
+        for (size_t k = 0; k < count; k++) {
+            result[k] =
+                scale * exp(loading[0] * first[k] + loading[1] * second[k] + loading[2] * third[k]);
+        }
+    }
+}
+
 /* out_i = factor_i in_i prod_{a != i} (in_a / unit_a)^power[i][a] */
 RF_KERNEL(multiply_powers,
           (const lognormal *model, const double *power, const double *factor, const rf_points *in,
@@ -98,7 +155,11 @@ static inline void lognormal_prices(const void *self, const rf_points *points, d
         }
         factor[i] = exp(growth);
     }
-    multiply_powers(model->host, model, &model->loading[0][0], factor, points, out);
+    if (model->logarithmic) {
+        exponentiate(model->host, model, factor, points, out);
+    } else {
+        multiply_powers(model->host, model, &model->loading[0][0], factor, points, out);
+    }
 }
 
 static inline void lognormal_locate(const void *self, const rf_points *prices, double time,
@@ -111,6 +172,11 @@ static inline void lognormal_locate(const void *self, const rf_points *prices, d
         factor[a] = model->moving[a] ? exp(-way.total.drift[a]) : 1.0;
     }
     multiply_powers(model->host, model, &model->inverse[0][0], factor, prices, out);
+    for (int a = 0; model->logarithmic && a < model->assets; a++) {
+        for (size_t k = 0; k < prices->count; k++) {
+            out[a][k] = log(out[a][k] / model->unit[a]);
+        }
+    }
 }
 
 /* A payoff that grows like S_i, or like a product or quotient of prices, draws its value from paths
@@ -121,7 +187,7 @@ static inline rf_status lognormal_spread(void *self, const rf_spread_request *re
     const lognormal *model = self;
     const int axis = request->axis;
     const double start = request->start[axis];
-    if (start == 0.0) {
+    if (start == 0.0 && !model->logarithmic) {
         /* A price of zero stays there, and any range will do. */
         *spread =
             (rf_spread){spread->size, .high = 1.0, .hard_low = true, .power = 1.0, .width = 1.0};
@@ -147,9 +213,15 @@ static inline rf_status lognormal_spread(void *self, const rf_spread_request *re
     const double least = model->moving[axis] ? 0.0 : way.least[axis];
     const double greatest = model->moving[axis] ? 0.0 : way.greatest[axis];
     const double reach = request->deviations * deviation;
+    if (model->logarithmic) {
+        *spread = (rf_spread){spread->size, -reach, reach, .power = 1.0, .width = deviation};
+        return RF_OK;
+    }
     spread->low = start * exp(fmax(least - 0.5 * variance - down - reach, -150.0));
     spread->high = start * exp(fmin(greatest + fmax(up - 0.5 * variance, 0.0) + reach, 150.0));
     spread->width = hypot(deviation, 0.5 * (greatest - least));
+    /* Even the coarsest grid must not step by many orders of magnitude from node to node. */
+    spread->share = fmax(log(spread->high / spread->low) / 20.0, 1.0);
     return RF_OK;
 }
 
