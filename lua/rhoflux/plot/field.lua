@@ -32,27 +32,21 @@ local function nearest_nodes(nodes)
   return nearest, step
 end
 
---- Adds the pixels, and returns the least and greatest value among them.
-local function add_pixels(add, self, columns, rows)
-  local low, high, line = math.huge, -math.huge, nil
-  add "$map << END"
+--- The pixels as binary doubles, which gnuplot reads far faster than text, and their range.
+local function pack_pixels(self, columns, rows)
+  local low, high, lines = math.huge, -math.huge, {}
   for row, j in ipairs(rows) do
-    if j ~= rows[row - 1] then
+    lines[row] = j == rows[row - 1] and lines[row - 1]
+    if not lines[row] then
       local cells = {}
       for column, i in ipairs(columns) do
-        cells[column] = i == columns[column - 1] and cells[column - 1]
-        if not cells[column] then
-          local value = self.at(i, j)
-          low, high = math.min(low, value), math.max(high, value)
-          cells[column] = gnuplot.number(value)
-        end
+        cells[column] = i == columns[column - 1] and cells[column - 1] or self.at(i, j)
       end
-      line = table.concat(cells, " ")
+      low, high = math.min(low, table.unpack(cells)), math.max(high, table.unpack(cells))
+      lines[row] = ("d"):rep(#cells):pack(table.unpack(cells))
     end
-    add("%s", line)
   end
-  add "END"
-  return low, high
+  return table.concat(lines), low, high
 end
 
 ---@param self rhoflux.Field
@@ -63,7 +57,7 @@ function field.map(self, palette)
   local figure, add = gnuplot.panel(self.title, labels, self.x, self.y)
   local columns, width = nearest_nodes(self.x)
   local rows, height = nearest_nodes(self.y)
-  local low, high = add_pixels(add, self, columns, rows)
+  local pixels, low, high = pack_pixels(self, columns, rows)
   add("set palette defined (%s)", palettes[palette])
   if palette == "binary" then
     add "set palette maxcolors 2; set cbrange [-0.5:1.5]"
@@ -72,8 +66,10 @@ function field.map(self, palette)
     local most = math.max(-low, high, 1e-300)
     add("set cbrange [%s:%s]", -most, most)
   end
-  add("plot $map matrix using (%s + ($1 + 0.5) * %s):(%s + ($2 + 0.5) * %s):3 with image notitle",
-    self.x[1], width, self.y[1], height)
+  add("plot '-' binary array=(%s,%s) format='%%float64' origin=(%s,%s) dx=%s dy=%s %s",
+    PIXELS, PIXELS, self.x[1] + width / 2, self.y[1] + height / 2, width, height,
+    "with image notitle")
+  table.insert(figure.commands, pixels)
   return figure
 end
 
@@ -116,7 +112,7 @@ function field.surface(self)
   high = high > low and high or low + 1
   add("set palette defined (%s); unset colorbox; set key default", palettes.sequential)
   add("set zrange [%s:%s]; set cbrange [%s:%s]", low, high, low, high)
-  add "set lmargin at screen 0.24; set rmargin at screen 0.84; set xyplane relative 0.12"
+  add "set lmargin at screen 0.28; set rmargin at screen 0.82; set xyplane relative 0.12"
   add("set view 62, %s; set ztics %s", azimuth(self), gnuplot.tick_step(low, high))
   add "set grid x y z lt 1 lw 0.6 lc rgb '#e3e3e3'"
   add "set xtics offset 0,-0.4; set ytics offset 0,-0.4"
