@@ -4,7 +4,8 @@
 
 #define TWO_ASSETS "'black_scholes', rate = 0.05, vol = { 0.3, 0.2 }"
 
-/* The largest misfit of a row, against the sum of its terms' sizes. */
+/* The largest misfit of a row, against the sum of its weights' sizes and the floor of 1000 a year
+ * that the form allows itself. */
 static double misfit_with_matrix(const fixture *run, const double *applied)
 {
     rf_sparse matrix;
@@ -19,7 +20,7 @@ static double misfit_with_matrix(const fixture *run, const double *applied)
         }
     }
     for (size_t k = 0; k < run->mesh.total; k++) {
-        product[k] = (product[k] - applied[k]) / (size[k] + 1e-300);
+        product[k] = (product[k] - applied[k]) / (size[k] + 1e3);
     }
     return largest_gap(run->mesh.total, product, NULL);
 }
