@@ -23,6 +23,8 @@ add_compile_options(-fno-math-errno -fno-trapping-math -ffp-contract=fast -fopen
 if(RHOFLUX_SANITIZE)
   add_compile_options(-fsanitize=${RHOFLUX_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g)
   add_link_options(-fsanitize=${RHOFLUX_SANITIZE})
+  # Instrumented loops cannot be vectorised, and clang would warn of each.
+  add_compile_options($<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
 endif()
 if(RHOFLUX_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)

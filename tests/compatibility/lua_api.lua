@@ -41,4 +41,5 @@ local study = rf.compare(problem, {
   sweep = { ["model.correlation"] = { 0.5 } }, region = { { 50, 150 }, { 50, 150 } },
 })
 has("a study", study, "rows print save")
-has("a row", study.rows[2], "label size steps method error max_error price spot_error order seconds")
+has("a row", study.rows[2], "label size steps method error max_error price spot_error order")
+has("a row", study.rows[1], "seconds")
