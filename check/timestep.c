@@ -171,11 +171,12 @@ static rf_status obstacle(check_trial *trial)
     if (gap < 0.02 * CHECK_OBSTACLE) {
         return RF_OK;
     }
-    return check_fail(trial, "that U rests on an obstacle that holds it up",
-                      check_claims(trial, RF_HANDLES_OBSTACLE)
-                          ? "it declares RF_HANDLES_OBSTACLE, but does not enforce system->obstacle"
-                          : "system->source, which carries the obstacle's force, is not added once",
-                      "it is %.3g away", gap);
+    return check_fail(
+        trial, "that U rests on an obstacle that holds it up",
+        check_claims(trial, RF_HANDLES_OBSTACLE)
+            ? "it declares RF_HANDLES_OBSTACLE, but does not enforce system->obstacle"
+            : "it adds too much of system->source, which carries the obstacle's force",
+        "it is %.3g away", gap);
 }
 
 static rf_status job(check_trial *trial)

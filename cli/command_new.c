@@ -177,7 +177,7 @@ static bool add_script(project *made)
         peer->kind == RF_GRID && ((const rf_grid *)peer->operations)->count != NULL;
     char arguments[TEXT_SIZE];
     write_arguments(peer, assets, arguments);
-    char sizes[sizeof "23, 47, 95"] = "23, 47, 95";
+    char sizes[sizeof "15, 31, 63"] = "15, 31, 63";
     if (sets_size) {
         snprintf(sizes, sizeof sizes, "%d", CHECK_SAMPLE_NODES - 2);
     }
@@ -192,7 +192,7 @@ static bool add_script(project *made)
         {"@ASSETS@", (const char *const[]){"1", "2", "3"}[assets - 1]},
         {"@SIZES@", sizes},
         /* The default timestep never calls a solver. */
-        {"@METHOD@", peer->kind == RF_SOLVER ? "timestep = \"theta\"" : "smoothing = \"hat\""},
+        {"@METHOD@", peer->kind == RF_SOLVER ? ", timestep = \"theta\"" : ""},
     };
     return add_filled(made, starts[peer->kind].script, "study.lua", sizeof pairs / sizeof *pairs,
                       pairs);

@@ -1,11 +1,12 @@
 /* Contexts: the folders that are searched, and the plugins loaded from them so far. */
-#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier,cert-dcl*): for dladdr */
+#define _GNU_SOURCE /* for dladdr */
 #include "descriptor.h"
 #include "machine.h"
 #include "words.h"
 
 #include <dirent.h>
 #include <dlfcn.h>
+#include <errno.h>
 #include <limits.h>
 #include <pthread.h>
 #include <stdio.h>
@@ -174,7 +175,9 @@ static rf_status load(rf_context *context, const char *path, rf_kind kind, const
     if (status == RF_NO_MEMORY) {
         out_of_memory(error);
     } else {
-        rf_error_set(error, status, NULL, "%s %s", path, memory->error->message);
+        const bool has_path = status == RF_IO;
+        rf_error_set(error, status, NULL, "%s%s%s", has_path ? "" : path, has_path ? "" : " ",
+                     memory->error->message);
     }
     rf_host_destroy(memory);
     return status;
@@ -194,12 +197,18 @@ rf_status rf_plugin_load(rf_context *context, const char *path, const rf_plugin 
     return status;
 }
 
-/* Whether a folder holds that plugin's file, be it only a dangling link. */
+static bool is_absence(int reason)
+{
+    return reason == ENOENT || reason == ENOTDIR;
+}
+
+/* Whether a folder may hold that plugin's file. One that cannot be looked at counts, and then fails
+ * to load, since to pass over it would silently pick another plugin of the same name. */
 static bool locate(const char *folder, rf_kind kind, const char *name, char path[PATH_ROOM])
 {
     struct stat facts;
     (void)snprintf(path, PATH_ROOM, "%s/%s/%s.so", folder, rf_kind_name(kind), name);
-    return lstat(path, &facts) == 0;
+    return lstat(path, &facts) == 0 || !is_absence(errno);
 }
 
 /* Leaves *plugin null if there is no such file. The caller holds the lock. */
@@ -222,13 +231,13 @@ static rf_status search(rf_context *context, rf_kind kind, const char *name,
 }
 
 /* Adds the names of one folder's plugin files of a kind to the keys of the table `names`. */
-static void gather_names(const char *folder, rf_kind kind, rf_spec *names)
+static rf_status gather_names(const char *folder, rf_kind kind, rf_spec *names, rf_error *error)
 {
     char path[PATH_ROOM];
     (void)snprintf(path, sizeof path, "%s/%s", folder, rf_kind_name(kind));
     DIR *listing = opendir(path);
     if (listing == NULL) {
-        return;
+        return is_absence(errno) ? RF_OK : rf_refuse_file(error, path, errno);
     }
     /* NOLINTNEXTLINE(concurrency-mt-unsafe): the listing is this thread's own */
     for (const struct dirent *file = NULL; (file = readdir(listing)) != NULL;) {
@@ -239,28 +248,32 @@ static void gather_names(const char *folder, rf_kind kind, rf_spec *names)
         }
     }
     closedir(listing);
+    return RF_OK;
 }
 
-static rf_spec *names_of(const rf_context *context, rf_kind kind)
+/* The caller frees *names, even on failure. */
+static rf_status names_of(const rf_context *context, rf_kind kind, rf_spec **names, rf_error *error)
 {
-    rf_spec *names = rf_spec_table();
+    *names = rf_spec_table();
     for (size_t k = 0; k < context->folder_count; k++) {
-        gather_names(context->folders[k], kind, names);
+        RF_TRY(gather_names(context->folders[k], kind, *names, error));
     }
-    return names;
+    return rf_spec_is_whole(*names) ? RF_OK : out_of_memory(error);
 }
 
 static rf_status refuse_name(const rf_context *context, rf_kind kind, const char *name,
                              rf_error *error)
 {
     rf_options options = {.wrong = name};
-    rf_spec *names = names_of(context, kind);
+    rf_spec *names = NULL;
+    const rf_status status = names_of(context, kind, &names, error);
     for (size_t k = 0; k < rf_spec_key_count(names); k++) {
         if (rf_is_name(rf_spec_key(names, k))) {
             rf_options_add(&options, rf_spec_key(names, k), strlen(rf_spec_key(names, k)));
         }
     }
     rf_spec_free(names);
+    RF_TRY(status);
     const bool none = options.list[0] == '\0';
     return rf_error_set(
         error, RF_INVALID, NULL, "unknown %s plugin \"%s\"%s; %s%s", rf_kind_name(kind),
@@ -289,8 +302,10 @@ rf_status rf_plugin_find(rf_context *context, rf_kind kind, const char *name,
     return status == RF_OK && *plugin == NULL ? refuse_name(context, kind, wanted, error) : status;
 }
 
+/* False to stop. Running out of memory says nothing about a file, so it goes to *status. */
 static bool visit_name(rf_context *context, rf_kind kind, const char *name,
-                       bool (*visit)(void *data, const rf_plugin_file *file), void *data)
+                       bool (*visit)(void *data, const rf_plugin_file *file), void *data,
+                       rf_status *status)
 {
     char path[PATH_ROOM];
     bool shadowed = false;
@@ -305,8 +320,9 @@ static bool visit_name(rf_context *context, rf_kind kind, const char *name,
         } else if (!shadowed &&
                    rf_plugin_find(context, kind, name, &file.plugin, &problem) != RF_OK) {
             file.problem = problem.message;
+            *status = problem.status == RF_NO_MEMORY ? RF_NO_MEMORY : RF_OK;
         }
-        if (!visit(data, &file)) {
+        if (*status != RF_OK || !visit(data, &file)) {
             return false;
         }
         shadowed = true;
@@ -319,12 +335,12 @@ rf_status rf_plugin_list(rf_context *context, rf_kind kind,
                          rf_error *error)
 {
     RF_TRY(check_kind(kind, error));
-    rf_spec *names = names_of(context, kind);
-    const bool whole = rf_spec_is_whole(names);
-    bool more = whole;
+    rf_spec *names = NULL;
+    rf_status status = names_of(context, kind, &names, error);
+    bool more = status == RF_OK;
     for (size_t k = 0; more && k < rf_spec_key_count(names); k++) {
-        more = visit_name(context, kind, rf_spec_key(names, k), visit, data);
+        more = visit_name(context, kind, rf_spec_key(names, k), visit, data, &status);
     }
     rf_spec_free(names);
-    return whole ? RF_OK : out_of_memory(error);
+    return status == RF_NO_MEMORY ? out_of_memory(error) : status;
 }

@@ -4,6 +4,9 @@
 
 #include <rhoflux/core.h>
 
+/* Records that a file or folder cannot be read, for the errno `reason`. */
+rf_status rf_refuse_file(rf_error *error, const char *path, int reason);
+
 /* Loads the shared object at the absolute `path` for good, and finds what it exports. */
 rf_status rf_descriptor_open(const rf_host *host, const char *path, const rf_plugin **exported);
 

@@ -36,13 +36,19 @@ static const char *flaw_of(int file)
     return NULL;
 }
 
+rf_status rf_refuse_file(rf_error *error, const char *path, int reason)
+{
+    char text[128] = "";
+    (void)strerror_r(reason, text, sizeof text);
+    return rf_error_set(error, reason == ENOMEM ? RF_NO_MEMORY : RF_IO, NULL, "cannot read %s: %s",
+                        path, text);
+}
+
 rf_status rf_descriptor_open(const rf_host *host, const char *path, const rf_plugin **exported)
 {
     const int file = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
     if (file < 0) {
-        char reason[128] = "";
-        (void)strerror_r(errno, reason, sizeof reason);
-        return rf_fail(host, RF_IO, "cannot be read: %s", reason);
+        return rf_refuse_file(host->error, path, errno);
     }
     const char *flaw = flaw_of(file);
     close(file);
@@ -50,7 +56,11 @@ rf_status rf_descriptor_open(const rf_host *host, const char *path, const rf_plu
         return rf_fail(host, RF_BAD_PLUGIN, "is not a plugin: %s", flaw);
     }
     /* Never unloaded: threads that a plugin's OpenMP runtime started outlive any context. */
+    errno = 0;
     void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
+    if (library == NULL && errno == ENOMEM) {
+        return rf_refuse_file(host->error, path, errno);
+    }
     if (library == NULL) {
         /* NOLINTNEXTLINE(concurrency-mt-unsafe): its text belongs to the thread */
         return rf_fail(host, RF_BAD_PLUGIN, "cannot be loaded: %s", dlerror());

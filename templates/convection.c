@@ -26,7 +26,7 @@ static rf_status set_up(void *self, const rf_setup *setup)
 /* Called once for each axis. Face k lies between node k and node k + faces->stride. */
 static rf_status add_fluxes(const void *self, const rf_faces *faces, rf_flux *flux)
 {
-    const settings *scheme = self;
+    const settings *scheme = (const settings *)self;
     double *low = rf_flux_weights(flux, RF_LOW_NODE);
     double *high = rf_flux_weights(flux, RF_HIGH_NODE);
 

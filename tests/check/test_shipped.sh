@@ -1,0 +1,54 @@
+#!/usr/bin/env bash
+# shellcheck source=tests/support/shell.sh
+source "$SOURCE_DIR/tests/support/shell.sh"
+plugins=$BUILD_DIR/lib/rhoflux/plugins
+
+test_every_shipped_plugin_passes() {
+    local source kind
+    for source in "$SOURCE_DIR"/plugins/*/*.c; do
+        kind=$(basename "${source%/*}")
+        expect 0 rhoflux check "$plugins/$kind/$(basename "$source" .c).so"
+        assert_has "$out" "ok    the same result on two threads"
+        assert_lacks "$out" "no contract in the catalogue"
+    done
+}
+
+test_their_variants_pass() {
+    local file parameters
+    while read -r file parameters; do
+        expect 0 rhoflux check "$plugins/$file.so" --with "$parameters"
+    done <<'END'
+diffusion/mpfa_o tensor = 'cell'
+diffusion/fitted_mpfa tensor = 'cell'
+timestep/adi variant = 'mcs'
+timestep/adi variant = 'cs'
+timestep/adi variant = 'douglas'
+timestep/theta theta = 0
+timestep/theta theta = 1
+timestep/theta damping = 4
+grid/uniform range = { 0, 300 }
+model/black_scholes rate = { times = { 0.2, 0.7 }, values = { 0.01, 0.06 } }, yield = 0.02
+model/local_vol vol = { spots = { 50, 150 }, times = { 0, 1 }, values = { { 0.4, 0.2 }, { 0.3, 0.2 } } }
+payoff/min type = 'put'
+END
+}
+
+test_a_declared_lack_is_a_note_and_no_failure() {
+    expect 0 rhoflux check "$plugins/diffusion/tpfa.so"
+    assert_has "$out" "note  a full tensor: it drops the cross terms"
+    expect 0 rhoflux check "$plugins/convection/upwind2.so"
+    assert_has "$out" "note  conservation"
+}
+
+test_bad_arguments_are_refused() {
+    refused 1 'no file "absent.so"' rhoflux check absent.so
+    refused 1 "--with: expected" rhoflux check "$plugins/timestep/theta.so" --with "theta ="
+    refused 2 "max-seconds" rhoflux check "$plugins/timestep/theta.so" --max-seconds 0
+    expect 1 rhoflux check "$plugins/timestep/theta.so" --with "thetta = 1"
+    assert_has "$out" 'did you mean "theta"'
+    echo "words" >words.so
+    expect 1 rhoflux check words.so
+    assert_has "$out" "is not a plugin"
+}
+
+run_tests

@@ -1,0 +1,93 @@
+/* Payoffs, and the formulas that give exact values. */
+#ifndef RHOFLUX_PLUGIN_CONTRACT_H
+#define RHOFLUX_PLUGIN_CONTRACT_H
+
+#include <rhoflux/plugin/descriptor.h>
+
+#include <string.h>
+
+RF_BEGIN_DECLARATIONS
+
+enum { RF_MAX_INTEREST = 8 };
+
+typedef struct rf_payoff {
+    size_t size;
+
+    /* One value for each point of asset prices. Failures go to the host that `setup` gave. */
+    rf_status (*values)(const void *self, const rf_points *prices, double *out);
+
+    /* Optional: writes up to RF_MAX_INTEREST prices of one asset at which the payoff bends, and
+     * returns how many. `spot` holds today's prices, or is null. */
+    size_t (*interest)(const void *self, int asset, const double *spot, double *out);
+
+    /* Optional: a number for each point, such that the payoff is smooth wherever the number stays
+     * the same. Kinks and jumps are then found exactly, in any variables. */
+    void (*branches)(const void *self, const rf_points *prices, int *out);
+} rf_payoff;
+
+/* A model or payoff as the user chose it, checked and with its defaults filled in. */
+typedef struct rf_part {
+    const rf_plugin *plugin;
+    const void *self;
+} rf_part;
+
+static inline bool rf_part_is(const rf_part *part, const char *name)
+{
+    return strcmp(part->plugin->name, name) == 0;
+}
+
+/* The stored value of a parameter, or null if the part has none of that name and type. */
+static inline const void *rf_part_value(const rf_part *part, const char *name, rf_type type)
+{
+    const char *next = (const char *)part->plugin->parameters;
+    for (size_t k = 0; k < part->plugin->parameter_count; k++) {
+        const rf_parameter *parameter = (const rf_parameter *)(const void *)next;
+        if (parameter->type == type && strcmp(parameter->name, name) == 0) {
+            return (const char *)part->self + parameter->offset;
+        }
+        next += part->plugin->parameter_size;
+    }
+    return NULL;
+}
+
+typedef struct rf_barrier {
+    size_t size;
+    int asset; /* from 0 */
+    bool up;
+    bool knock_in;
+    bool hit; /* already triggered, by the user's word */
+    double level;
+    double rebate;
+    rf_numbers times; /* when it is watched; none means always */
+} rf_barrier;
+
+/* Features of a contract. A formula declines any bit that it does not know. */
+enum { RF_EARLY_EXERCISE = 1 << 0, RF_BARRIERS = 1 << 1, RF_DIVIDENDS = 1 << 2 };
+
+typedef struct rf_contract {
+    size_t size;
+    rf_part model;
+    rf_part payoff;
+    int axes;
+    int assets;
+    double maturity;
+    unsigned features; /* 0 for a plain European contract */
+    size_t barrier_count;
+    const rf_barrier *const *barriers;
+} rf_contract;
+
+/* Formulas are tried in the order of their names, with their default parameters. */
+typedef struct rf_formula {
+    size_t size;
+
+    /* Whether `values` is exact for this contract. */
+    bool (*applies)(const void *self, const rf_contract *contract);
+
+    /* The value at each point of the model's own variables (so price and variance under Heston),
+     * for 0 <= time <= maturity. Memory from `host` lasts for this call. */
+    rf_status (*values)(const void *self, const rf_host *host, const rf_contract *contract,
+                        const rf_points *points, double time, double *out);
+} rf_formula;
+
+RF_END_DECLARATIONS
+#endif

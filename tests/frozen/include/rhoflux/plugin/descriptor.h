@@ -1,0 +1,103 @@
+/* The one symbol that a plugin exports. A plugin's file ends like this:
+ *
+ *     RF_OPERATIONS(rf_convection, .add_fluxes = add_fluxes);
+ *     RF_PLUGIN(RF_CONVECTION, .name = "upwind1", .summary = "first-order upwind", .order = 1);
+ */
+#ifndef RHOFLUX_PLUGIN_DESCRIPTOR_H
+#define RHOFLUX_PLUGIN_DESCRIPTOR_H
+
+#include <rhoflux/plugin/host.h>
+#include <rhoflux/plugin/parameter.h>
+
+RF_BEGIN_DECLARATIONS
+
+#define RF_INTERFACE_VERSION 1
+
+/* Traits: what a plugin does or lacks. None set is the usual case for every kind. */
+enum {
+    RF_DROPS_CROSS_TERMS = 1 << 0,    /* diffusion: inconsistent where M is not diagonal */
+    RF_CARRIES_CONVECTION = 1 << 1,   /* diffusion: marks every face, so convection is unused */
+    RF_NEEDS_PRICE_AXES = 1 << 2,     /* diffusion: assumes axes >= 0 with M_ii ~ x_i^2 */
+    RF_USES_CELL_TERMS = 1 << 3,      /* convection: not in flux form, so not conservative */
+    RF_HANDLES_OBSTACLE = 1 << 4,     /* timestep: enforces the obstacle itself */
+    RF_CONDITIONALLY_STABLE = 1 << 5, /* timestep: blows up if the step is too long */
+    RF_NO_NONLOCAL = 1 << 6,          /* timestep: cannot take such a term; model: has none */
+    RF_NO_SOURCE = 1 << 7,            /* model: has no source, though it has the operation */
+    RF_VARIES_IN_TIME = 1 << 8,       /* model: coefficients vary between its `next_change`s */
+    RF_DRIFT_DOMINATES = 1 << 9,      /* model, diffusion: A has eigenvalues far from real */
+    RF_FIXES_RANGE = 1 << 10,         /* grid: its ends come from the user, not the request */
+    RF_NEEDS_REFERENCE = 1 << 11,     /* boundary: reads the exact solution */
+    RF_FIXES_VALUES = 1 << 12,        /* boundary: imposes values that the user chose */
+    RF_DISCONTINUOUS = 1 << 13,       /* payoff: has, or may have, jumps */
+    RF_STEADY_VARIABLES = 1 << 14,    /* model: `prices` does not depend on the time */
+    RF_NEVER_NEGATIVE = 1 << 15       /* payoff: so a price below zero is error, and is cut off */
+};
+
+/* An instance's claims start as its descriptor's, and `setup` may amend them. */
+typedef struct rf_claims {
+    size_t size;
+    double order; /* of convergence on smooth problems; 0 where that has no meaning */
+    int min_axes; /* the axis counts that it supports; for a payoff, asset counts */
+    int max_axes;
+    unsigned traits; /* the bits above */
+} rf_claims;
+
+/* What is known when an instance is made. A model is made first, and sees only the maturity. */
+typedef struct rf_setup {
+    size_t size;
+    const rf_host *host; /* lives as long as the instance, which may keep the pointer */
+    rf_claims *claims;
+    double maturity; /* years from today */
+    int axes;        /* of the equation */
+    int assets;
+    unsigned model_traits; /* the model's claims, and the diffusion's RF_DRIFT_DOMINATES */
+} rf_setup;
+
+typedef struct rf_plugin {
+    int interface_version;
+    unsigned size;
+    rf_kind kind;
+    const void *operations; /* the kind's table, which starts with its own size */
+    const char *name;       /* the file's name without ".so": [a-z0-9_]+ */
+    const char *summary;    /* one line */
+
+    double order; /* the claims; 0 for min_axes is 1, and for max_axes RF_MAX_AXES */
+    int min_axes;
+    int max_axes;
+    unsigned traits;
+
+    /* RF_SETTINGS fills these. The host makes a zeroed struct of `state_size` bytes, stores the
+     * parameters in it, and passes it to every operation as `self`. */
+    size_t state_size;
+    const rf_parameter *parameters;
+    size_t parameter_count;
+    size_t parameter_size;
+
+    /* Optional. Checks what the declarations cannot, and derives whatever else `self` holds. */
+    rf_status (*setup)(void *self, const rf_setup *setup);
+} rf_plugin;
+
+/* Inside RF_PLUGIN: the plugin's struct, and its array of rf_parameter. */
+#define RF_SETTINGS(type, declarations)                                                            \
+    .state_size = sizeof(type), .parameters = (declarations),                                      \
+    .parameter_count = sizeof(declarations) / sizeof(rf_parameter),                                \
+    .parameter_size = sizeof(rf_parameter)
+
+#define RF_OPERATIONS(type, ...)                                                                   \
+    static const type rf_operations = {.size = sizeof(type), __VA_ARGS__}
+
+#ifdef __cplusplus
+#define RF_EXPORTED extern "C" RF_API
+#else
+#define RF_EXPORTED RF_API
+#endif
+
+#define RF_PLUGIN(plugin_kind, ...)                                                                \
+    RF_EXPORTED const rf_plugin rhoflux_plugin = {.interface_version = RF_INTERFACE_VERSION,       \
+                                                  .size = sizeof(rf_plugin),                       \
+                                                  .kind = (plugin_kind),                           \
+                                                  .operations = &rf_operations,                    \
+                                                  __VA_ARGS__}
+
+RF_END_DECLARATIONS
+#endif

@@ -1,0 +1,111 @@
+/* Models: the coefficients of the equation, and what its variables mean. */
+#ifndef RHOFLUX_PLUGIN_MODEL_H
+#define RHOFLUX_PLUGIN_MODEL_H
+
+#include <rhoflux/plugin/mesh.h>
+
+RF_BEGIN_DECLARATIONS
+
+/* The first `assets` axes carry the asset prices; any others are further state, such as variance.
+ * Until `change_variables` is called, each of those first axes is its asset's price. */
+typedef struct rf_model_shape {
+    size_t size;
+    int axes;
+    int assets;
+    const char *names[RF_MAX_AXES]; /* axis labels; static or owned by the instance */
+    double lowest[RF_MAX_AXES];     /* the least value of each variable: preset to 0, or -inf */
+} rf_model_shape;
+
+typedef struct rf_spread_request {
+    size_t size;
+    int axis;
+    const double *start; /* today's point, one coordinate an axis */
+    double maturity;
+    double deviations; /* leave out about as much as a normal law has past this many, each side */
+} rf_spread_request;
+
+/* What a contract allows a change of variables to do. Bit i stands for asset i. */
+typedef struct rf_variables_request {
+    size_t size;
+    const double *spot; /* one price an asset */
+    double maturity;
+    unsigned fixed;    /* axis i must stay the price of asset i, as under a barrier */
+    unsigned separate; /* axis i must map to the price of asset i alone, as under dividends */
+    bool early_exercise;
+} rf_variables_request;
+
+typedef enum rf_shift_kind {
+    RF_SHIFT_RATE,       /* `rate`, in parallel */
+    RF_SHIFT_VOLATILITY, /* of asset `first`, in parallel */
+    RF_SHIFT_CORRELATION /* between axes `first` < `second` */
+} rf_shift_kind;
+
+typedef struct rf_shift {
+    size_t size;
+    rf_shift_kind kind;
+    int first;
+    int second;
+    double amount; /* from the value that the user gave, not from an earlier shift */
+} rf_shift;
+
+/* The mesh that a nonlocal term works on. It and all that it points to outlive the work. */
+typedef struct rf_nonlocal_request {
+    size_t size;
+    const rf_host *host;
+    const rf_mesh *mesh;
+    /* U at points on or past a side (low, high) where it is known, as past a barrier; else null,
+     * and the model extrapolates. */
+    const rf_function *outside[RF_MAX_AXES][2];
+} rf_nonlocal_request;
+
+/* Functions of a lattice write one value a point, for `time` in years from today. An operation
+ * that fails reports to the host that `setup` gave it. */
+typedef struct rf_model {
+    size_t size;
+
+    void (*describe)(const void *self, rf_model_shape *shape);
+
+    /* M_ij for i <= j (so M_01 is half the mixed coefficient), b_i and c. */
+    rf_status (*diffusion)(void *self, int i, int j, const rf_lattice *at, double time,
+                           double *out);
+    rf_status (*drift)(void *self, int i, const rf_lattice *at, double time, double *out);
+    rf_status (*discount)(void *self, const rf_lattice *at, double time, double *out);
+
+    /* Fills `spread`, which comes zeroed but for its size. */
+    rf_status (*spread)(void *self, const rf_spread_request *request, rf_spread *spread);
+
+    /* Everything below is optional. */
+
+    /* The first time after `time` at which a coefficient jumps, or INFINITY. */
+    double (*next_change)(const void *self, double time);
+
+    rf_status (*source)(void *self, const rf_lattice *at, double time, double *out);
+
+    /* A linear nonlocal term. `start_nonlocal` builds what one mesh needs from request->host;
+     * `add_nonlocal` adds the term, for the node array `values`, to the node array `out`. */
+    rf_status (*start_nonlocal)(const void *self, const rf_nonlocal_request *request, void **work);
+    rf_status (*add_nonlocal)(const void *self, void *work, double time, const double *values,
+                              double *out);
+
+    /* Asset prices to coordinates: out[axis][k] for every axis, with today's value on the axes of
+     * further state. Needed if there are such axes, or with `change_variables`. */
+    void (*locate)(const void *self, const rf_points *prices, double time, double *const *out);
+
+    /* Coordinates to asset prices: out[asset][k]. Needed with `change_variables`. */
+    void (*prices)(const void *self, const rf_points *points, double time, double *const *out);
+
+    /* Turns the instance into the same model in variables that are better for this contract, and
+     * may amend its claims. Called at most once, when pricing to a tolerance. */
+    rf_status (*change_variables)(void *self, const rf_variables_request *request,
+                                  rf_claims *claims);
+
+    /* Shifts one parameter and undoes any earlier shift, leaving the variables as they are. Returns
+     * false, with nothing shifted, if there is no such parameter or it would leave its range. */
+    bool (*shift)(void *self, const rf_shift *shift);
+
+    /* The longest step, in years, over which the nonlocal term may be treated explicitly. */
+    double (*longest_step)(const void *self);
+} rf_model;
+
+RF_END_DECLARATIONS
+#endif

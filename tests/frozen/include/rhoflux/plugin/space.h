@@ -1,0 +1,140 @@
+/* Schemes in space: diffusion, convection and boundaries.
+ *
+ * A scheme gives fluxes and the core takes their divergence. It is called once for each axis, and
+ * again whenever the coefficients change. Everything here lasts for one call. */
+#ifndef RHOFLUX_PLUGIN_SPACE_H
+#define RHOFLUX_PLUGIN_SPACE_H
+
+#include <rhoflux/plugin/mesh.h>
+
+RF_BEGIN_DECLARATIONS
+
+/* No row of the operator reaches further than this along any axis. */
+enum { RF_MAX_REACH = 3 };
+
+/* Where a coefficient is sampled. Bit a moves every point from node[a] to face[a] of the mesh, so
+ * entry k belongs to the face or interaction region whose lowest node is k. */
+enum {
+    RF_AT_NODES = 0,
+    RF_AT_REGIONS = 7,  /* the centres of the boxes between nodes */
+    RF_VOLUME_MEANS = 8 /* means over control volumes, by Gauss quadrature */
+};
+#define RF_AT_FACES(axis) (1U << (axis))
+
+/* Each function returns a node array that the caller must not change, or null if it failed:
+ * return sampler->host->error->status then. Results are cached, so asking twice is free. */
+typedef struct rf_sampler rf_sampler;
+struct rf_sampler {
+    size_t size;
+    const rf_host *host; /* its memory lasts until the operator is assembled */
+    const rf_mesh *mesh;
+    double time;
+
+    const double *(*diffusion)(rf_sampler *sampler, int i, int j, unsigned where); /* M_ij */
+    const double *(*drift)(rf_sampler *sampler, int i, unsigned where);            /* b_i */
+    const double *(*discount)(rf_sampler *sampler, unsigned where);                /* c */
+
+    /* f_i, at RF_AT_FACES(i) or RF_AT_NODES. It comes from differences of M, which are exact for
+     * quadratics. Entries that touch no interior volume are finite but mean nothing. */
+    const double *(*velocity)(rf_sampler *sampler, int i, unsigned where);
+
+    /* Whether M_ij is zero everywhere, so that a scheme can skip its cross terms. */
+    bool (*vanishes)(rf_sampler *sampler, int i, int j);
+};
+
+/* The faces normal to one axis, as node arrays: face k lies between node k and node k + stride.
+ * Only faces of interior volumes count. The weights of the others, among them the last entry of
+ * each line, which is no face at all, are ignored even if they are not finite. */
+typedef struct rf_faces {
+    size_t size;
+    const rf_host *host; /* the sampler's */
+    const rf_mesh *mesh;
+    rf_sampler *sampler;
+    int axis;
+    size_t count;           /* mesh->total */
+    size_t stride;          /* mesh->stride[axis] */
+    const double *area;     /* the product of the widths on the other axes */
+    const double *distance; /* between the two nodes */
+    const double *velocity; /* f along the axis; for convection, 0 on faces that are marked */
+
+    /* A diffusion scheme sets an entry to 1 if its flux there includes convection. */
+    unsigned char *marked;
+} rf_faces;
+
+/* The flux through a face, towards higher nodes, is the sum of weight * U over a stencil:
+ * area * (M grad U) . n for diffusion and area * f U for convection. Each function returns a node
+ * array that starts at zero and is the same one when asked for again. It is never null: after a
+ * failure it is a spare array, and the core reports the failure when the scheme returns. */
+typedef struct rf_flux rf_flux;
+struct rf_flux {
+    size_t size;
+
+    /* The weight of the node that lies `offset` (one entry an axis) from the face's low node. */
+    double *(*weights)(rf_flux *flux, const int offset[RF_MAX_AXES]);
+
+    /* For schemes not in flux form: a term integrated over control volume k, as the weight of the
+     * node `along` steps from k on the faces' axis. */
+    double *(*cell_weights)(rf_flux *flux, int along);
+
+    int axis;
+};
+
+enum { RF_LOW_NODE = 0, RF_HIGH_NODE = 1 };
+
+/* The weight of the node `along` steps from the face's low node, on the face's own line. */
+static inline double *rf_flux_weights(rf_flux *flux, int along)
+{
+    int offset[RF_MAX_AXES] = {0, 0, 0};
+    offset[flux->axis] = along;
+    return flux->weights(flux, offset);
+}
+
+/* The same, on the line `across` steps away on the axis `other`. */
+static inline double *rf_flux_cross_weights(rf_flux *flux, int along, int other, int across)
+{
+    int offset[RF_MAX_AXES] = {0, 0, 0};
+    offset[flux->axis] = along;
+    offset[other] = across;
+    return flux->weights(flux, offset);
+}
+
+typedef struct rf_diffusion {
+    size_t size;
+    rf_status (*add_fluxes)(const void *self, const rf_faces *faces, rf_flux *flux);
+} rf_diffusion;
+
+typedef struct rf_convection {
+    size_t size;
+    rf_status (*add_fluxes)(const void *self, const rf_faces *faces, rf_flux *flux);
+} rf_convection;
+
+/* One side of the mesh, its edges and corners included. */
+typedef struct rf_side {
+    size_t size;
+    const rf_host *host; /* for errors */
+    const rf_mesh *mesh;
+    int axis; /* normal to the side */
+    bool high;
+    const size_t *nodes;          /* the mesh's number for each of points->count nodes */
+    const rf_points *points;      /* their coordinates */
+    const rf_function *reference; /* the exact solution, given to RF_NEEDS_REFERENCE */
+} rf_side;
+
+/* Rows U_tau = sum over axes of (weights . U) - c U on a side; the core adds the - c U. Each array
+ * has one entry for each node of the side and starts at zero. Where two such sides meet, each gives
+ * the part along its own normal. Steps of 2 are allowed along the normal only. */
+typedef struct rf_rows {
+    size_t size;
+    double *weights[RF_MAX_AXES][5]; /* [axis][2 + steps along that axis] */
+} rf_rows;
+
+/* A boundary gives either values or rows. Where sides meet, values win. */
+typedef struct rf_boundary {
+    size_t size;
+    rf_status (*values)(const void *self, const rf_side *side, double time, double *out);
+    rf_status (*rows)(const void *self, const rf_side *side, rf_sampler *sampler,
+                      const rf_rows *rows);
+} rf_boundary;
+
+RF_END_DECLARATIONS
+#endif

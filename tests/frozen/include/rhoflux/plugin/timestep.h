@@ -1,0 +1,108 @@
+/* Schemes in time, the system that they see, and the sparse solvers behind it.
+ *
+ * The system is  U_tau = A U + nonlocal(U) + source  on node arrays. At a *fixed* node the value
+ * is given instead, and A, the line parts, the nonlocal term and the source are all zero there. */
+#ifndef RHOFLUX_PLUGIN_TIMESTEP_H
+#define RHOFLUX_PLUGIN_TIMESTEP_H
+
+#include <rhoflux/plugin/space.h>
+
+RF_BEGIN_DECLARATIONS
+
+/* An axis's line part: its own fluxes with each stencil summed across the line, plus its share of
+ * lambda. A minus the sum of the line parts holds the cross terms. */
+typedef struct rf_line_part {
+    size_t size;
+    int reach; /* 1 for tridiagonal lines, 2 for pentadiagonal, up to RF_MAX_REACH */
+
+    /* Node arrays: band[RF_MAX_REACH + s][k] weighs the node s steps from k, for |s| <= reach.
+     * Weights that would leave the line are zero. */
+    const double *band[2 * RF_MAX_REACH + 1];
+
+    /* With reach 1, the first (0) and last (1) row of a line may also weigh the node two steps
+     * inwards. One entry a line, in the order of their first nodes; null if there is none. */
+    const double *overhang[2];
+} rf_line_part;
+
+/* It lives as long as the work that `start` made. Arrays that it hands out stay valid until the
+ * same function is called again. Input and output arrays must not overlap. */
+typedef struct rf_system rf_system;
+struct rf_system {
+    size_t size;
+    const rf_host *host;
+    const rf_mesh *mesh;
+    int threads; /* how many the plugin may use; results must not depend on it */
+
+    size_t revision; /* at least 1; changes whenever A does, and `lines` with it */
+    bool restart;    /* this step starts from rough values: the first one, or after an event */
+
+    const rf_line_part *lines[RF_MAX_AXES];
+    size_t fixed_count;
+    const size_t *fixed_nodes; /* increasing */
+
+    /* Makes A that of `tau`. Before each step the core has done this for the step's midpoint,
+     * which is enough for second order. */
+    rf_status (*set_time)(rf_system *system, double tau);
+
+    /* out = A values, on the system's threads. */
+    void (*apply)(const rf_system *system, const double *values, double *out);
+
+    /* out[0..count) = rows first..first+count of A values. Safe on several threads at once. */
+    void (*apply_rows)(const rf_system *system, size_t first, size_t count, const double *values,
+                       double *out);
+
+    /* out += factor * (line part of `axis`) values. */
+    void (*add_line)(const rf_system *system, int axis, double factor, const double *values,
+                     double *out);
+
+    /* Overwrites `values` with (I - gamma A)^-1 values, by the solver plugin. It factors again
+     * only when gamma or A has changed. */
+    rf_status (*solve)(rf_system *system, double gamma, double *values);
+
+    /* out += nonlocal(values). Null if the model has no such term. Values from past a barrier
+     * make it affine, so apply it to solutions and not to differences. */
+    rf_status (*add_nonlocal)(rf_system *system, double tau, const double *values, double *out);
+
+    /* Each sets *out to an array, or to null if there is none now. The source, a node array,
+     * includes the multiplier by which the core enforces the obstacle. The boundary has one value
+     * for each fixed node. The obstacle, a node array, is for RF_HANDLES_OBSTACLE. */
+    rf_status (*source)(rf_system *system, double tau, const double **out);
+    rf_status (*boundary)(rf_system *system, double tau, const double **out);
+    rf_status (*obstacle)(rf_system *system, double tau, const double **out);
+
+    /* Adds processor time that the plugin spent on factoring to the run's statistics. */
+    void (*count_factoring)(rf_system *system, double seconds);
+};
+
+typedef struct rf_timestep {
+    size_t size;
+
+    /* Allocates, from system->host, all that one march needs. A is already assembled. */
+    rf_status (*start)(const void *self, rf_system *system, void **work);
+
+    /* Takes `values` from tau to tau + step. Fixed nodes come in with their values at tau and
+     * leave with those at tau + step. Equal steps are equal to the last bit. */
+    rf_status (*step)(const void *self, void *work, rf_system *system, double tau, double step,
+                      double *values);
+} rf_timestep;
+
+typedef struct rf_solver {
+    size_t size;
+
+    /* Studies the pattern, which holds the whole diagonal. Its arrays outlive the work. */
+    rf_status (*analyse)(const void *self, const rf_host *host, const rf_sparse *matrix,
+                         void **work);
+
+    /* Factors a matrix of that pattern, in place of any earlier one. RF_NUMERICAL if singular. */
+    rf_status (*factor)(const void *self, void *work, const rf_host *host, const rf_sparse *matrix);
+
+    /* Overwrites a right-hand side with the solution. */
+    rf_status (*solve)(const void *self, void *work, const rf_host *host, double *values);
+
+    /* Optional: frees what did not come from the host. Called once for any work that `analyse`
+     * set, even if it then failed. */
+    void (*release)(void *work);
+} rf_solver;
+
+RF_END_DECLARATIONS
+#endif
