@@ -14,18 +14,18 @@
  *
  * Damping takes Douglas's step with theta = 1. */
 #include "adi_factor.h"
+#include "adi_stability.h"
 #include "adi_stage.h"
+#include "adi_threads.h"
 #include "damping.h"
 #include "terms.h"
-
-#include <time.h>
-
-typedef enum adi_variant { HV, MCS, CS, DOUGLAS, VARIANT_COUNT } adi_variant;
 
 typedef struct settings {
     int variant;
     double theta;
     int damping;
+    double maturity;
+    bool watches_convection;
 } settings;
 
 static const rf_parameter parameters[] = {
@@ -36,25 +36,6 @@ static const rf_parameter parameters[] = {
     DAMPING_PARAMETER(settings, "2"),
 };
 
-#define HV_SHARP 0.29289321881345248  /* 1 - sqrt(1/2) */
-#define HV_ROBUST 0.78867513459481288 /* 1/2 + sqrt(3)/6 */
-
-/* Each theta is given for one, two and three axes. */
-static const struct {
-    const char *name;
-    double least[RF_MAX_AXES]; /* that is stable for diffusion at any step and correlation */
-    double usual[RF_MAX_AXES];
-    double drifting[RF_MAX_AXES]; /* where convection outweighs diffusion */
-} VARIANTS[VARIANT_COUNT] = {
-    [HV] = {"hv",
-            {0.25, HV_SHARP, 0.40192378864668406},
-            {HV_SHARP, HV_SHARP, HV_ROBUST},
-            {HV_SHARP, HV_ROBUST, HV_ROBUST}},
-    [MCS] = {"mcs", {0.25, 1.0 / 3, 6.0 / 13}, {1.0 / 3, 1.0 / 3, 0.5}, {1.0 / 3, 0.5, 0.5}},
-    [CS] = {"cs", {0.5, 0.5, 0.5}, {0.5, 0.5, 0.5}, {0.5, 0.5, 0.5}},
-    [DOUGLAS] = {"douglas", {0.5, 0.5, 2.0 / 3}, {0.5, 0.5, 2.0 / 3}, {0.5, 0.5, 2.0 / 3}},
-};
-
 /* Reading the processor clock costs as much as factoring again on a mesh smaller than this. */
 enum { TIMED_NODES = 10000 };
 
@@ -63,6 +44,9 @@ typedef struct adi_work {
     size_t revision; /* of the gathered lines */
     double gamma;    /* of their factors; 0 if there are none */
     int damping_left;
+    thread_governor governor;
+    double stable_step;  /* the last that was checked against convection */
+    double stable_until; /* the tau at which changing coefficients are checked again */
     double *anchor;
     double *forcing;
     double *predicted; /* Y, for the variants that correct from U */
@@ -85,16 +69,12 @@ static rf_status setup(void *self, const rf_setup *setup)
                          scheme->theta, VARIANTS[scheme->variant].name, axes, axes == 1 ? 'i' : 'e',
                          least);
     }
+    scheme->maturity = setup->maturity;
+    scheme->watches_convection = (setup->model_traits & RF_DRIFT_DOMINATES) != 0 &&
+                                 convection_can_grow(scheme->variant, scheme->theta, axes);
     const bool centred = scheme->theta == 0.5 && (scheme->variant == CS || axes == 1);
     setup->claims->order = scheme->variant == HV || scheme->variant == MCS || centred ? 2 : 1;
     return RF_OK;
-}
-
-static double thread_seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
 static rf_status gather(adi_work *work, const rf_system *system)
@@ -112,7 +92,7 @@ static rf_status factor(adi_work *work, rf_system *system, double gamma)
         return RF_OK;
     }
     const bool timed = work->gamma == 0.0 || system->mesh->total >= TIMED_NODES;
-    const double began = timed ? thread_seconds() : 0.0;
+    const double began = timed ? read_clock(CLOCK_THREAD_CPUTIME_ID) : 0.0;
     work->gamma = 0.0;
     if (work->revision != system->revision) {
         RF_TRY(gather(work, system));
@@ -122,7 +102,7 @@ static rf_status factor(adi_work *work, rf_system *system, double gamma)
     }
     work->gamma = gamma;
     if (timed) {
-        system->count_factoring(system, thread_seconds() - began);
+        system->count_factoring(system, read_clock(CLOCK_THREAD_CPUTIME_ID) - began);
     }
     return RF_OK;
 }
@@ -190,7 +170,7 @@ static rf_status take_step(const settings *scheme, adi_work *work, rf_system *sy
         copy_nodes(system, values, work->predicted);
         task.base = work->predicted;
     }
-    run_stage(&work->stages, &task);
+    run_stage(&work->stages, &work->governor, &task);
     if (!corrected) {
         return RF_OK;
     }
@@ -206,7 +186,20 @@ static rf_status take_step(const settings *scheme, adi_work *work, rf_system *sy
     }
     task.corrects = true;
     task.base = values;
-    run_stage(&work->stages, &task);
+    run_stage(&work->stages, &work->governor, &task);
+    return RF_OK;
+}
+
+/* Checks again when the step has grown by half, or A has changed and some time has passed. */
+static rf_status watch_convection(const settings *scheme, adi_work *work, const rf_system *system,
+                                  double tau, double length)
+{
+    if (length > 1.5 * work->stable_step ||
+        (work->revision != system->revision && tau >= work->stable_until)) {
+        RF_TRY(check_convection(system, scheme->variant, scheme->theta, scheme->maturity, length));
+        work->stable_step = length;
+        work->stable_until = tau + 0.1 * scheme->maturity;
+    }
     return RF_OK;
 }
 
@@ -215,6 +208,9 @@ static rf_status step(const void *self, void *work, rf_system *system, double ta
 {
     const settings *scheme = self;
     adi_work *march = work;
+    if (scheme->watches_convection) {
+        RF_TRY(watch_convection(scheme, march, system, tau, length));
+    }
     substep parts[2];
     const int count = split_step(system, scheme->damping, &march->damping_left, tau, length, parts);
     for (int k = 0; k < count; k++) {

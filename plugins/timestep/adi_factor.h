@@ -100,10 +100,42 @@ UNROLLED void factor_in_turn(size_t lanes, const line_set *set, double gamma, si
     }
 }
 
+/* One tridiagonal line has no others to fill the wait. But its pivots are ratios of leading minors,
+ * pivot_p = m_p / m_(p-1), and m_p = diagonal_p m_(p-1) - lower_p upper_(p-1) m_(p-2) needs no
+ * division. The minors start afresh every few rows, so that they cannot overflow. */
+UNROLLED void factor_only_line(const line_set *set, double gamma, double *poison)
+{
+    enum { RUN = 8 };
+    const size_t last = set->length - 1;
+    factor_row(1, 2, set, gamma, 0, 0, poison);
+    factor_row(1, 2, set, gamma, 0, 1, poison);
+    double check = 0.0;
+    for (size_t from = 2; from < last; from += RUN) {
+        double minor = 1.0;
+        double carried = set->factors[3 * from - 1]; /* upper_(p-1) m_(p-2) */
+        for (size_t p = from; p < from + RUN && p < last; p++) {
+            const double lower = -gamma * set->bands[3 * p];
+            const double upper = -gamma * set->bands[3 * p + 2];
+            const double next = (1.0 - gamma * set->bands[3 * p + 1]) * minor - lower * carried;
+            const double inverse = minor / next;
+            set->factors[3 * p] = lower * inverse;
+            set->factors[3 * p + 1] = inverse;
+            set->factors[3 * p + 2] = upper * inverse;
+            check += 0.0 * (next * inverse);
+            carried = upper * minor;
+            minor = next;
+        }
+    }
+    poison[0] += check;
+    factor_row(1, 2, set, gamma, 0, last, poison);
+}
+
 RF_KERNEL(factor_panels, (const line_set *set, double gamma, bool *sound), (set, gamma, sound))
 {
     double poison[LANES] = {0.0};
-    if (set->lanes == 1) {
+    if (set->lanes == 1 && set->reach == 1) {
+        factor_only_line(set, gamma, poison);
+    } else if (set->lanes == 1) {
         factor_in_turn(1, set, gamma, 0, 1, poison);
     } else {
         for (size_t first = 0; first < set->kept; first += PANELS_IN_TURN) {

@@ -30,7 +30,7 @@ typedef struct strip_start {
 typedef struct stage_work {
     const rf_system *system;
     line_set lines[RF_MAX_AXES];
-    int threads;
+    int threads;         /* for the present stage */
     size_t pitch;        /* a row of `change`, padded to whole panels */
     double *change;      /* D, with each layer padded to whole strips */
     double *scratch;     /* two strips for each thread */
@@ -278,37 +278,6 @@ static inline void second_pass(const stage_work *work, const stage *task, int sh
             eliminate_blocks(host, work, &range, 0, panels_for(set->length));
         }
         substitute_range(work, &range, task->base);
-    }
-}
-
-static inline void run_passes_on_threads(const stage_work *work, const stage *task)
-{
-#pragma omp parallel num_threads(work->threads)
-    {
-#pragma omp for schedule(static)
-        for (int share = 0; share < work->threads; share++) {
-            first_pass(work, task, share);
-        }
-#pragma omp for schedule(static) nowait
-        for (int share = 0; share < work->threads; share++) {
-            second_pass(work, task, share);
-        }
-    }
-}
-
-static inline void run_stage(const stage_work *work, const stage *task)
-{
-    const rf_system *system = work->system;
-    if (system->mesh->axes == 1) {
-        solve_only_line(system->host, work, task);
-    } else if (work->threads == 1) {
-        first_pass(work, task, 0);
-        second_pass(work, task, 0);
-    } else {
-        run_passes_on_threads(work, task);
-    }
-    for (size_t k = 0; task->boundary != NULL && k < system->fixed_count; k++) {
-        task->base[system->fixed_nodes[k]] = task->boundary[k];
     }
 }
 

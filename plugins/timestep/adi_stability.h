@@ -1,0 +1,116 @@
+/* Which theta keeps each ADI variant stable, and a check for where none is sure to. */
+#ifndef TIMESTEP_ADI_STABILITY_H
+#define TIMESTEP_ADI_STABILITY_H
+
+#include <rhoflux/plugin.h>
+
+#include <complex.h>
+#include <math.h>
+
+typedef enum adi_variant { HV, MCS, CS, DOUGLAS, VARIANT_COUNT } adi_variant;
+
+#define HV_SHARP 0.29289321881345248  /* 1 - sqrt(1/2) */
+#define HV_ROBUST 0.78867513459481288 /* 1/2 + sqrt(3)/6 */
+
+/* Each theta is given for one, two and three axes. */
+static const struct {
+    const char *name;
+    double least[RF_MAX_AXES]; /* that is stable for diffusion at any step and correlation */
+    double usual[RF_MAX_AXES];
+    double drifting[RF_MAX_AXES]; /* where convection outweighs diffusion */
+} VARIANTS[VARIANT_COUNT] = {
+    [HV] = {"hv",
+            {0.25, HV_SHARP, 0.40192378864668406},
+            {HV_SHARP, HV_SHARP, HV_ROBUST},
+            {HV_SHARP, HV_ROBUST, HV_ROBUST}},
+    [MCS] = {"mcs", {0.25, 1.0 / 3, 6.0 / 13}, {1.0 / 3, 1.0 / 3, 0.5}, {1.0 / 3, 0.5, 0.5}},
+    [CS] = {"cs", {0.5, 0.5, 0.5}, {0.5, 0.5, 0.5}, {0.5, 0.5, 0.5}},
+    [DOUGLAS] = {"douglas", {0.5, 0.5, 2.0 / 3}, {0.5, 0.5, 2.0 / 3}, {0.5, 0.5, 2.0 / 3}},
+};
+
+enum { PROBES = 5, WAVES = 10 };
+
+/* Convection may grow a wave by this factor over the whole march. */
+static const double ALLOWED_GROWTH = 4.0;
+
+/* Without diffusion, every variant grows some waves on three axes, and one does on two. */
+static inline bool convection_can_grow(int variant, double theta, int axes)
+{
+    return axes == 3 || (axes == 2 && variant == HV && theta < HV_ROBUST - 5e-4);
+}
+
+/* What one step multiplies a wave by, where z = dt sum rate_j and p = prod (1 - theta dt rate_j).
+ * Without cross terms Craig-Sneyd is Douglas. */
+static inline double amplification(int variant, double theta, double complex z, double complex p)
+{
+    const double complex inverse = conj(p) / (creal(p) * creal(p) + cimag(p) * cimag(p));
+    const double complex ratio = z * inverse;
+    double complex factor = 1.0 + ratio;
+    if (variant == HV) {
+        factor += ratio * (1.0 - inverse + 0.5 * ratio);
+    } else if (variant == MCS) {
+        factor += (0.5 - theta) * ratio * ratio;
+    }
+    return sqrt(creal(factor) * creal(factor) + cimag(factor) * cimag(factor));
+}
+
+/* With coefficients frozen at a node: dt times the rates of waves along an axis, less that of a
+ * constant. Their angles are 2, 2/3, 2/9... in both directions. */
+static inline void wave_rates(const rf_line_part *part, size_t node, double step, double complex *z)
+{
+    for (int wave = 0; wave < WAVES; wave += 2) {
+        const double angle = 2.0 * pow(3.0, -0.5 * wave);
+        z[wave] = 0.0;
+        for (int s = -part->reach; s <= part->reach; s++) {
+            z[wave] += step * part->band[RF_MAX_REACH + s][node] * (cexp(I * (s * angle)) - 1.0);
+        }
+        z[wave + 1] = conj(z[wave]);
+    }
+}
+
+static inline double largest_amplification(const rf_system *system, int variant, double theta,
+                                           double step, size_t node)
+{
+    const int axes = system->mesh->axes;
+    double complex z[RF_MAX_AXES][WAVES] = {{0.0}};
+    for (int axis = 0; axis < axes; axis++) {
+        wave_rates(system->lines[axis], node, step, z[axis]);
+    }
+    double largest = 0.0;
+    for (int k = 0; k < (axes == 3 ? WAVES : 1); k++) {
+        for (int j = 0; j < WAVES; j++) {
+            const double complex outer = (1.0 - theta * z[1][j]) * (1.0 - theta * z[2][k]);
+            for (int i = 0; i < WAVES; i += 2) {
+                largest = fmax(largest, amplification(variant, theta, z[0][i] + z[1][j] + z[2][k],
+                                                      (1.0 - theta * z[0][i]) * outer));
+            }
+        }
+    }
+    return largest;
+}
+
+/* Von Neumann's analysis at interior nodes spread over the mesh. */
+static inline rf_status check_convection(const rf_system *system, int variant, double theta,
+                                         double maturity, double step)
+{
+    const rf_mesh *mesh = system->mesh;
+    const int probes = PROBES * PROBES * (mesh->axes == 3 ? PROBES : 1);
+    for (int probe = 0; probe < probes; probe++) {
+        size_t node = 0;
+        for (int axis = 0, rest = probe; axis < mesh->axes; axis++, rest /= PROBES) {
+            node += (size_t)(rest % PROBES + 1) * (mesh->count[axis] - 1) / (PROBES + 1) *
+                    mesh->stride[axis];
+        }
+        const double factor = largest_amplification(system, variant, theta, step, node);
+        if (log(factor) * maturity / step > log(ALLOWED_GROWTH)) {
+            return rf_fail(system->host, RF_NUMERICAL,
+                           "variant \"%s\" with theta = %.3g is unstable at steps of %.3g years, "
+                           "as drift outweighs diffusion here; take more steps, or %s",
+                           VARIANTS[variant].name, theta, step,
+                           mesh->axes == 3 ? "the timestep \"theta\"" : "leave theta out");
+        }
+    }
+    return RF_OK;
+}
+
+#endif
