@@ -63,8 +63,7 @@ static void add_greeks(book_layout *layout, book_content content)
         add_greek(layout, content, "vega", offsetof(rf_greeks, vega), i, 0);
     }
     add_greek(layout, content, "rho", offsetof(rf_greeks, rho), 0, 0);
-    /* One asset may be correlated with its own variance. */
-    const int axes = assets > 2 ? assets : 2;
+    const int axes = assets == 1 && layout->facts.correlated ? 2 : assets;
     for (int i = 1; i <= axes; i++) {
         for (int j = i + 1; j <= axes; j++) {
             add_greek(layout, content, "cega", offsetof(rf_greeks, cega), i, j);

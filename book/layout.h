@@ -14,6 +14,7 @@ typedef struct book_facts {
     size_t rows;
     size_t usual_cells; /* the fewest in any row */
     int assets;         /* the most in any row */
+    bool correlated;    /* some row gives a correlation, if only of one asset with its variance */
     bool needs_mark;
     unsigned char widths[BOOK_MAX_COLUMNS]; /* in characters, capped; 0 for a column left empty */
 } book_facts;

@@ -25,7 +25,8 @@ static rf_status price_once(book_row *row, attempt *pricing)
     memset(row->uses, 0, layout->columns.count * sizeof *row->uses);
     row->assets = 0;
     rf_spec *problem = rf_spec_table();
-    rf_status status = book_build_problem(row, problem);
+    rf_status status =
+        problem != NULL ? book_build_problem(row, problem) : book_no_memory(&row->error);
     pricing->built = status == RF_OK && !row->expired;
     if (pricing->built && pricing->check_only) {
         status = rf_validate(layout->context, problem, NULL, &row->error);

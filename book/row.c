@@ -209,6 +209,7 @@ rf_status book_cell_times(book_row *row, size_t column, book_span text, rf_spec 
 
 rf_spec *book_keyword(book_span text, const char *choices)
 {
+    book_take_suffix(&text, "."); /* as in Amer. */
     const book_key key = book_key_of(text);
     const size_t length = strlen(key.text);
     book_span list = book_span_of(choices);

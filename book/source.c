@@ -233,6 +233,9 @@ static rf_status convert(const book_source *raw, iconv_t converter, size_t unit,
 static rf_status decode(book_source *source, const char *encoding, rf_error *error)
 {
     iconv_t converter = iconv_open("UTF-8", encoding);
+    if (converter == (iconv_t)-1 && errno == ENOMEM) {
+        return book_no_memory(error);
+    }
     if (converter == (iconv_t)-1) {
         return book_fail(error, RF_UNSUPPORTED, NULL, "cannot decode %s here; save it as UTF-8",
                          encoding);

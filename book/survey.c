@@ -165,6 +165,7 @@ static rf_status survey_row(book_layout *layout, const book_record *record, book
         if (column->numeric) {
             book_gather_evidence(evidence, cell);
         }
+        facts->correlated |= strcmp(column->stem.text, "correlation") == 0;
         if (column->field == BOOK_SPOT && count_assets(column, cell) > facts->assets) {
             facts->assets = count_assets(column, cell);
         }

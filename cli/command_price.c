@@ -129,7 +129,7 @@ static int open_book(const cli_call *call, const book_options *options, book_fil
 }
 
 int cli_price_book(const cli_call *call, cli_price_job *job,
-                   rf_status (*price)(book_file *book, rf_error *error))
+                   rf_status (*price)(void *data, book_file *book, rf_error *error), void *data)
 {
     book_options *options = &job->options;
     /* Rows that scroll past on the terminal show the progress themselves. */
@@ -143,7 +143,8 @@ int cli_price_book(const cli_call *call, cli_price_job *job,
     if (status == CLI_DONE) {
         cli_catch_interrupts(NULL);
         rf_error error;
-        const bool priced = price(book, &error) == RF_OK;
+        const bool priced =
+            (price != NULL ? price(data, book, &error) : book_price(book, &error)) == RF_OK;
         erase(&bar);
         status = priced ? summarise(book_summary_of(book))
                         : explain_stop(options, book_summary_of(book), &error);
@@ -158,7 +159,7 @@ static int run(const cli_call *call)
     cli_price_job job;
     int status = cli_read_price_job(call, &job);
     if (status == CLI_DONE) {
-        status = cli_price_book(call, &job, book_price);
+        status = cli_price_book(call, &job, NULL, NULL);
     }
     cli_free_price_job(&job);
     return status;
@@ -178,6 +179,7 @@ static const cli_option flags[] = {
     {"date-order", "dmy|mdy", "How to read 03/04/2027, if the book does not show it.", false},
     {"decimal", "point|comma", "How to read 1,250, if the book does not show it.", false},
     {"map", "\"HEADER=column\"", "Read one of your headers as a column's name.", true},
+    {"method", "FILE.lua", "Run this script, which returns the method to price with.", false},
     {0}};
 
 const cli_command cli_command_price = {

@@ -12,6 +12,7 @@ typedef struct cli_price_job {
     book_options options;
     rf_spec *pricing;
     const char **maps;
+    cli_method method;
 } cli_price_job;
 
 extern const cli_command cli_command_price;
@@ -20,8 +21,9 @@ extern const cli_command cli_command_price;
 int cli_read_price_job(const cli_call *call, cli_price_job *job);
 void cli_free_price_job(cli_price_job *job);
 
-/* Opens the book, has `price` price it, prints the summary and returns the exit status. */
+/* Opens the book, has `price` price it, prints the summary and returns the exit status. A null
+ * `price` stands for this machine's threads. */
 int cli_price_book(const cli_call *call, cli_price_job *job,
-                   rf_status (*price)(book_file *book, rf_error *error));
+                   rf_status (*price)(void *data, book_file *book, rf_error *error), void *data);
 
 #endif

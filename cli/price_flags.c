@@ -9,6 +9,10 @@
 #include <strings.h>
 #include <unistd.h>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 enum { MAX_THREADS = 4096 };
 
 static bool is(const char *value, const char *word)
@@ -52,6 +56,20 @@ static int read_maps(const cli_call *call, cli_price_job *job)
     return CLI_DONE;
 }
 
+static uint64_t hash_file(const char *path)
+{
+    uint64_t hash = BOOK_HASH_START;
+    FILE *file = fopen(path, "re");
+    if (file != NULL) {
+        char bytes[4096];
+        for (size_t count = 0; (count = fread(bytes, 1, sizeof bytes, file)) > 0;) {
+            hash = book_hash(hash, bytes, count);
+        }
+        fclose(file);
+    }
+    return hash;
+}
+
 static int read_pricing(const cli_call *call, cli_price_job *job)
 {
     static const struct {
@@ -77,11 +95,36 @@ static int read_pricing(const cli_call *call, cli_price_job *job)
                        : cli_report(&error);
         }
     }
+    const char *file = cli_value(call, "method");
+    if (file == NULL) {
+        return CLI_DONE;
+    }
+    const int status = cli_load_method(call, file, &job->method);
+    if (status != CLI_DONE) {
+        return status;
+    }
+    job->options.method_hash = hash_file(file);
+    rf_spec_set(job->pricing, "method", rf_spec_copy(job->method.spec));
+    if (rf_validate_options(call->context, job->pricing, &error) != RF_OK) {
+        return cli_fail("%s: %s%s%s", file, error.field, error.field[0] != '\0' ? ": " : "",
+                        error.message);
+    }
     return CLI_DONE;
+}
+
+/* glibc would return each row's memory to the system and fault it in again for the next, which
+ * takes as long as pricing a small contract does. */
+static void keep_freed_memory(void)
+{
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, 8 << 20);
+    mallopt(M_TRIM_THRESHOLD, 16 << 20);
+#endif
 }
 
 int cli_read_price_job(const cli_call *call, cli_price_job *job)
 {
+    keep_freed_memory();
     const char *order = cli_value(call, "date-order");
     const char *decimal = cli_value(call, "decimal");
     *job = (cli_price_job){.options = {
@@ -116,4 +159,5 @@ void cli_free_price_job(cli_price_job *job)
 {
     rf_spec_free(job->pricing);
     free(job->maps);
+    cli_free_method(&job->method);
 }

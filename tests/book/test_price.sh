@@ -19,7 +19,7 @@ test_a_row_has_its_price_greeks_and_position() {
     assert_close "$(cell delta1 1 <<<"$out")" 0.636831 0.001
     assert_close "$(cell value 1 <<<"$out")" -104.50584 0.011
     assert_close "$(cell position_delta1 1 <<<"$out")" -6.36831 0.01
-    assert_equal "$(cell cega12 1 <<<"$out")" ""
+    assert_lacks "$out" cega
     assert_has "$err" "1 row: 1 ok; total value -104.5"
 }
 
@@ -150,6 +150,19 @@ test_a_book_too_large_for_memory_streams_from_a_pipe() {
         awk 'NR == 1 { print "id," $0; next } { for (k = 1; k <= 30000; k++) print k "," $0 }' >book.csv
     expect 0 bash -c 'cat book.csv | rhoflux price - --valuation-date 2027-01-04 | cut -d, -f1'
     assert_equal "$out" "id"$'\n'"$(seq 30000)"
+}
+
+test_a_method_file_changes_the_scheme() {
+    one_call >book.csv
+    expect 0 rhoflux price book.csv
+    local usual
+    usual=$(cell price 1 <<<"$out")
+    echo 'return { timestep = "tr_" .. "bdf2" }' >method.lua
+    expect 0 rhoflux price book.csv --method method.lua
+    assert_close "$(cell price 1 <<<"$out")" 10.450584 0.0011
+    assert_lacks "$out" "$usual"
+    echo 'return { size = 50 }' >method.lua
+    refused 1 "size" rhoflux price book.csv --method method.lua
 }
 
 run_tests

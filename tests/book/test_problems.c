@@ -118,7 +118,7 @@ static void exercise_dates_are_counted_or_listed_and_past_ones_dropped(void **st
                  "{'bermudan', times={0.25,0.5,0.75,1}}");
     assert_field(ONE("exercise,exercise_times", "Bermudan,2026-12-01|2027-03-15|6M"), "exercise",
                  "{'bermudan', times={0.2,0.5}}");
-    assert_field(ONE("exercise,exercise_from", "AMER,3M"), "exercise", "{'american', from=0.25}");
+    assert_field(ONE("exercise,exercise_from", "AMER.,3M"), "exercise", "{'american', from=0.25}");
 }
 
 static void barriers_are_single_double_or_by_asset(void **state)
