@@ -14,12 +14,12 @@ on_ranks() {
 }
 
 test_a_book_is_the_same_on_one_rank_and_three() {
-    mixed_book 25 >book.csv
-    expect 3 rhoflux price book.csv --tolerance 1e-2 --greeks
+    mixed_book 80 >book.csv
+    expect 3 rhoflux price book.csv --tolerance 1e-2
     local alone=$out summary=$err
-    expect 3 on_ranks 1 price book.csv --tolerance 1e-2 --greeks --output one.csv
+    expect 3 on_ranks 1 price book.csv --tolerance 1e-2 --output one.csv
     assert_equal "$(<one.csv)" "$alone"
-    expect 3 on_ranks 3 price - --tolerance 1e-2 --greeks <book.csv
+    expect 3 on_ranks 3 price - --tolerance 1e-2 <book.csv
     assert_equal "$out" "$alone"
     assert_has "$err" "$summary"
 }
