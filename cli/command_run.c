@@ -38,7 +38,10 @@ static void raise_interruption(lua_State *L, lua_Debug *event)
 
 static void give_up(int number)
 {
+    static const char message[] = "rhoflux: interrupted\n";
+    const ssize_t written = write(STDERR_FILENO, message, sizeof message - 1);
     (void)number;
+    (void)written;
     _exit(CLI_INTERRUPTED);
 }
 

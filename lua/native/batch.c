@@ -21,21 +21,19 @@ static run_list *check_batch(lua_State *L)
     return list;
 }
 
-/* A copy of a field of the table on top. Its functions are kept alive in the list at `anchors`. */
-static rf_spec *copy_field(lua_State *L, const char *key, int anchors)
+/* The spec of a field of the table on top, for the caller to free. Its functions are kept alive in
+ * the list at `anchors`. */
+static rf_spec *spec_field(lua_State *L, const char *key, int anchors)
 {
     lua_getfield(L, -1, key);
-    const rf_spec *spec = take_spec(L, -1, key);
-    if (spec == NULL || rf_spec_is_thread_safe(spec)) {
-        lua_pop(L, 1);
-    } else {
+    const rf_spec *borrowed = take_spec(L, -1, key);
+    if (borrowed != NULL && !rf_spec_is_thread_safe(borrowed)) {
+        lua_pushvalue(L, -1);
         lua_rawseti(L, anchors, (lua_Integer)lua_rawlen(L, anchors) + 1);
     }
-    rf_spec *copy = spec != NULL ? rf_spec_copy(spec) : NULL;
-    if (spec != NULL && copy == NULL) {
-        raise_at_user(L, "%s: out of memory", key);
-    }
-    return copy;
+    rf_spec *spec = release_spec(L, -1);
+    lua_pop(L, 1);
+    return spec;
 }
 
 static double number_field(lua_State *L, int index, const char *key)
@@ -56,9 +54,9 @@ static bool flag_field(lua_State *L, int index, const char *key)
 
 static void read_reference(lua_State *L, reference *truth, int anchors)
 {
-    truth->problem = copy_field(L, "problem", anchors);
-    truth->method = copy_field(L, "method", anchors);
-    truth->function = copy_field(L, "values", anchors);
+    truth->problem = spec_field(L, "problem", anchors);
+    truth->method = spec_field(L, "method", anchors);
+    truth->function = spec_field(L, "values", anchors);
     truth->given_nodes = flag_field(L, -1, "given_nodes");
     truth->steps = (size_t)number_field(L, -1, "steps");
     lua_getfield(L, -1, "kind");
@@ -79,7 +77,7 @@ static void read_run(lua_State *L, run_list *list, run *self, int anchors)
     self->truth = &list->references[index - 1];
     self->truth->users++;
     self->weight = number_field(L, -1, "weight");
-    self->method = copy_field(L, "method", anchors);
+    self->method = spec_field(L, "method", anchors);
 }
 
 /* batch(runs, references, { region, threads, keep }) */
@@ -127,7 +125,10 @@ static int validate(lua_State *L)
     const rf_spec *problem = take_spec(L, 1, "problem");
     const rf_spec *method = take_spec(L, 2, "method");
     rf_error error;
-    if (rf_validate(session_enter(L)->context, problem, method, &error) != RF_INVALID) {
+    const rf_status status = rf_validate(session_enter(L)->context, problem, method, &error);
+    rf_spec_free(release_spec(L, 1));
+    rf_spec_free(release_spec(L, 2));
+    if (status != RF_INVALID) {
         return 0;
     }
     lua_pushfstring(L, "%s%s%s", error.field, error.field[0] != '\0' ? ": " : "", error.message);

@@ -47,6 +47,7 @@ size_t read_numbers(lua_State *L, int index, size_t capacity, double *values);
 /* spec.c. The first replaces the value at `index` by a userdata that owns its spec and keeps its
  * functions alive; nil gives null. `name` is what messages call the value as a whole. */
 const rf_spec *take_spec(lua_State *L, int index, const char *name);
+rf_spec *release_spec(lua_State *L, int index); /* from that userdata to the caller, to free */
 void push_spec(lua_State *L, const rf_spec *spec);
 
 /* callback.c. The first pushes the userdata through which the library calls the function at

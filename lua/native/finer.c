@@ -75,8 +75,6 @@ static rf_status solve_level(reference *self, rf_context *context, const rf_solu
     if (method == NULL) {
         return reference_fail(error, RF_NO_MEMORY, "out of memory");
     }
-    rf_solution_free(self->levels[level]);
-    self->levels[level] = NULL;
     const rf_status status =
         rf_solve(context, self->problem, method, progress, &self->levels[level], error);
     rf_spec_free(method);
@@ -94,14 +92,23 @@ static rf_status solve_level(reference *self, rf_context *context, const rf_solu
 rf_status reference_solve_levels(reference *self, rf_context *context, const rf_solution_view *run,
                                  const rf_progress *progress, rf_error *error)
 {
-    if (self->failure.status == RF_OK && self->levels[REFERENCE_LEVELS - 1] != NULL) {
+    if (self->failure != NULL) {
+        *error = *self->failure;
+        return error->status;
+    }
+    if (self->levels[REFERENCE_LEVELS - 1] != NULL) {
         return RF_OK;
     }
-    for (int level = 0; level < REFERENCE_LEVELS && self->failure.status == RF_OK; level++) {
-        self->failure.status = solve_level(self, context, run, level, progress, &self->failure);
+    rf_status status = RF_OK;
+    for (int level = 0; level < REFERENCE_LEVELS && status == RF_OK; level++) {
+        status = solve_level(self, context, run, level, progress, error);
     }
-    if (self->failure.status != RF_OK) {
-        *error = self->failure;
+    if (status != RF_OK) {
+        reference_forget(self);
+        self->failure = malloc(sizeof *error);
     }
-    return self->failure.status;
+    if (self->failure != NULL) {
+        *self->failure = *error;
+    }
+    return status;
 }

@@ -288,6 +288,8 @@ rf_status reference_compare(reference *self, rf_context *context, rf_solution *s
 
 void reference_forget(reference *self)
 {
+    free(self->failure);
+    self->failure = NULL;
     for (int level = 0; level < REFERENCE_LEVELS; level++) {
         rf_solution_free(self->levels[level]);
         self->levels[level] = NULL;

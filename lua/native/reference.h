@@ -39,7 +39,7 @@ typedef struct reference {
     pthread_mutex_t lock; /* guards all that follows, and `kind` */
     const char *formula;
     rf_solution *levels[REFERENCE_LEVELS]; /* coarsest first */
-    rf_error failure;                      /* of the finer solves, so that they are tried once */
+    rf_error *failure; /* of the finer solves, so that they are tried once; or null */
     reference_table tables[REFERENCE_TABLES];
     size_t next_table;
 } reference;

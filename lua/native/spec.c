@@ -197,11 +197,20 @@ static rf_spec *build(lua_State *L, int callbacks)
     return function;
 }
 
+rf_spec *release_spec(lua_State *L, int index)
+{
+    rf_spec **slot = lua_touserdata(L, index);
+    rf_spec *spec = NULL;
+    if (slot != NULL) {
+        spec = *slot;
+        *slot = NULL;
+    }
+    return spec;
+}
+
 static int free_spec(lua_State *L)
 {
-    rf_spec **spec = lua_touserdata(L, 1);
-    rf_spec_free(*spec);
-    *spec = NULL;
+    rf_spec_free(release_spec(L, 1));
     return 0;
 }
 

@@ -11,6 +11,8 @@ local plan = require "rhoflux.study.plan"
 ---@field sweep table<string, any>? this run's value of each swept field
 ---@field size integer|integer[]
 ---@field steps integer
+---@field steps_taken integer? more than `steps` if events needed it
+---@field axes integer?
 ---@field method table with every default filled in
 ---@field failure string? if set, there are no measurements
 ---@field error number? relative L2
@@ -21,6 +23,7 @@ local plan = require "rhoflux.study.plan"
 ---@field published number?
 ---@field reference { kind: string, formula: string?, resolution: number? }?
 ---@field unresolved boolean? the error is too small for the reference to measure
+---@field spot_unresolved boolean? likewise for `spot_error`
 ---@field seconds number? processor time
 ---@field assembly_seconds number?
 ---@field factoring_seconds number?

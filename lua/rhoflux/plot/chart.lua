@@ -72,7 +72,7 @@ local function set_log_axis(add, axis, low, high)
     return add("set format %s '10^{%%L}'", axis)
   end
   local ticks = {}
-  local digits = high / low > 5 and { 1, 2, 5 } or { 1, 1.2, 1.5, 2, 3, 4, 5, 6, 8 }
+  local digits = high / low > 5 and { 1, 2, 5 } or { 1, 1.5, 2, 3, 4, 6, 8 }
   for power = math.floor(math.log(low, 10)), math.ceil(math.log(high, 10)) do
     for _, digit in ipairs(digits) do
       local value = gnuplot.number(digit * 10 ^ power)

@@ -108,7 +108,7 @@ local function solution_sections(record)
     native.raise "interrupted!"
   end
   local overview = { heading = "Solution and grid" }
-  local errors = { heading = "Where the error is", text = "Each map has its own scale." }
+  local errors = { heading = "Where the error is", text = "Each picture has its own scale." }
   local operators = { heading = "Sparsity of the operator",
     text = "A negative entry off the diagonal breaks the sign pattern of an M-matrix." }
   for index, run in ipairs(runs) do

@@ -23,10 +23,10 @@ local columns = {
   max_error = { "max error", "%.3e" },
   price = { "price", "%#.8g" },
   spot_error = { "spot error", "%.3e", mark = "spot_unresolved" },
-  seconds = { "seconds", "%.4f" },
-  assembly_seconds = { "assembly", "%.4f" },
-  factoring_seconds = { "factoring", "%.4f" },
-  stepping_seconds = { "stepping", "%.4f" },
+  seconds = { "seconds", "%.5f" },
+  assembly_seconds = { "assembly", "%.5f" },
+  factoring_seconds = { "factoring", "%.5f" },
+  stepping_seconds = { "stepping", "%.5f" },
   nonzeros = { "nonzeros", "%d" },
   min_value = { "least value", "%.2e" },
   sign_breaking = { "wrong signs", "%.1f%%", scale = 100 },
@@ -199,16 +199,19 @@ local function describe_reference(reference)
     tables.size(reference.size), reference.steps)
 end
 
+--- Each kind of reference once, by its finest instance.
 local function reference_note(rows)
-  local descriptions, seen, resolution = {}, {}, nil
+  local descriptions, place, steps, resolution = {}, {}, {}, nil
   for _, row in ipairs(rows) do
-    local reference = row.reference
-    local text = reference and describe_reference(reference)
-    if text and not seen[text] then
-      descriptions[#descriptions + 1], seen[text] = text, true
+    local reference = row.reference or {}
+    local key = reference.formula or reference.kind
+    if key and (reference.steps or 0) >= (steps[key] or 0) then
+      place[key], steps[key] = place[key] or #descriptions + 1, reference.steps
+      descriptions[place[key]] = describe_reference(reference)
     end
-    resolution = reference and reference.resolution
-      and math.max(resolution or 0, reference.resolution) or resolution
+    if reference.resolution then
+      resolution = math.max(resolution or 0, reference.resolution)
+    end
   end
   return #descriptions > 0 and ("Reference: %s%s."):format(table.concat(descriptions, "; "),
     resolution and literal.format("; its own error is up to about %.0e", resolution) or "") or nil

@@ -121,7 +121,8 @@ local function add_scheme(self, index, scheme)
   local options, runs = self.options, {}
   local shared = merge(options.method or {}, scheme)
   shared.label, shared.published = nil, nil
-  local label = scheme.label or default_label(options.schemes and scheme or shared)
+  local label = scheme.label or default_label(options.schemes and scheme
+    or { diffusion = shared.diffusion, convection = shared.convection, timestep = shared.timestep })
   local rungs = ladder(options, scheme, shared)
   if #self.runs + #rungs * #self.cases > MAX_RUNS then
     check.fail("schemes", "with the sizes, steps and sweep they make more than %d runs", MAX_RUNS)
