@@ -4,7 +4,7 @@
  *     V(S) = max(payoff(S), S' touches a barrier ? what that leads to : U(S')),  S' = S - dividend,
  *
  * where U is the value just after it. At maturity U is the payoff itself. */
-#include "valuation.h"
+#include "stops.h"
 
 #include <math.h>
 
@@ -24,11 +24,17 @@ typedef struct event {
     size_t watched_count;
     const rf_barrier *watched[MAX_BARRIERS];
 
-    double (*room)[BATCH]; /* three sets of points, and one set of values */
+    double (*room)[BATCH]; /* two sets of points, and two of values */
     int *payoff_branches;
 } event;
 
-enum { PRICES_AFTER = 0, POINTS_AFTER = RF_MAX_AXES, OTHER_VALUES = 2 * RF_MAX_AXES, ROOMS };
+enum {
+    PRICES_AFTER = 0,
+    POINTS_AFTER = RF_MAX_AXES,
+    PAYOFF_VALUES = 2 * RF_MAX_AXES,
+    COME_IN_VALUES,
+    ROOMS
+};
 
 static bool has_branches(const event *date)
 {
@@ -103,14 +109,21 @@ static void exercise(const event *date, size_t count, const double *payoff, doub
     }
 }
 
-static rf_status watch(const event *date, const rf_points *prices, const rf_points *points,
-                       double *values, int *branches)
+static rf_status offer_exercise(const event *date, const rf_points *prices, double *values,
+                                int *branches)
 {
-    double *come_in = date->room[OTHER_VALUES];
-    if (date->problem->knock_in) {
-        RF_TRY(value_after(date, &date->part->whole->come_in, prices, points, come_in, branches));
-    }
-    for (size_t k = 0; k < points->count; k++) {
+    double *payoff = date->room[PAYOFF_VALUES];
+    RF_TRY(pay(date, prices, payoff, date->payoff_branches));
+    exercise(date, prices->count, payoff, values, branches);
+    return RF_OK;
+}
+
+/* Where a barrier is touched, a knock-in takes the value of `come_in` and a knock-out its rebate.
+ */
+static void watch(const event *date, const rf_points *prices, const double *come_in, double *values,
+                  int *branches)
+{
+    for (size_t k = 0; k < prices->count; k++) {
         for (size_t b = 0; b < date->watched_count; b++) {
             const rf_barrier *barrier = date->watched[b];
             if (touches(barrier, prices->x[barrier->asset][k])) {
@@ -120,7 +133,6 @@ static rf_status watch(const event *date, const rf_points *prices, const rf_poin
             }
         }
     }
-    return RF_OK;
 }
 
 static rf_status value_before(const event *date, const rf_points *points, double *values,
@@ -136,21 +148,21 @@ static rf_status value_before(const event *date, const rf_points *points, double
     }
     RF_TRY(value_after(date, date->part, &prices_after, &points_after, values, branches));
 
-    /* The payment at maturity is itself subject to that day's watch. Only an American holder can
-     * get ahead of it. */
-    double *payoff = date->room[OTHER_VALUES];
-    const bool ahead_of_watch = !date->is_maturity || given->style == AMERICAN;
-    if (date->watched_count > 0 && ahead_of_watch) {
-        RF_TRY(watch(date, &prices_after, &points_after, values, branches));
+    double *come_in = date->room[COME_IN_VALUES];
+    const bool may_come_in = given->knock_in && date->watched_count > 0;
+    if (may_come_in) {
+        RF_TRY(value_after(date, &date->part->whole->come_in, &prices_after, &points_after, come_in,
+                           branches));
     }
-    if (date->may_exercise) {
-        RF_TRY(pay(date, &prices, payoff, date->payoff_branches));
-        exercise(date, points->count, payoff, values, branches);
+    /* That day's watch decides on the whole payment at maturity, the better of the payoffs before
+     * and after a dividend. Only an American holder can get ahead of it. */
+    const bool watch_decides = date->is_maturity && given->style != AMERICAN;
+    if (watch_decides && date->pays_dividend && (date->part->is_live || may_come_in)) {
+        RF_TRY(offer_exercise(date, &prices, may_come_in ? come_in : values, branches));
     }
-    if (date->watched_count > 0 && !ahead_of_watch) {
-        RF_TRY(watch(date, &prices_after, &points_after, values, branches));
-    }
-    return RF_OK;
+    watch(date, &prices_after, come_in, values, branches);
+    return date->may_exercise && !watch_decides ? offer_exercise(date, &prices, values, branches)
+                                                : RF_OK;
 }
 
 /* V at maturity, and on earlier dates V - U, which is zero wherever nothing happens. */
@@ -245,6 +257,13 @@ static event describe_date(leg *part, double time)
     return date;
 }
 
+static rf_status make_room(const rf_host *host, event *date)
+{
+    date->room = host->allocate(host, ROOMS, sizeof *date->room);
+    date->payoff_branches = rf_allocate(host, BATCH, int);
+    return date->room != NULL && date->payoff_branches != NULL ? RF_OK : RF_NO_MEMORY;
+}
+
 static rf_status apply(const rf_host *host, event *date, rf_smoothing smoothing)
 {
     const leg *part = date->part;
@@ -259,11 +278,7 @@ static rf_status apply(const rf_host *host, event *date, rf_smoothing smoothing)
         .discontinuous = date->watched_count > 0 ||
                          (date->problem->payoff.claims.traits & RF_DISCONTINUOUS) != 0};
     if (function.evaluate == evaluate_change) {
-        date->room = host->allocate(host, ROOMS, sizeof *date->room);
-        date->payoff_branches = rf_allocate(host, BATCH, int);
-        if (date->room == NULL || date->payoff_branches == NULL) {
-            return RF_NO_MEMORY;
-        }
+        RF_TRY(make_room(host, date));
     }
     if (!date->is_maturity) {
         return add_change(host, date, &function, smoothing != RF_SMOOTH_NONE);
@@ -277,6 +292,35 @@ rf_status rf_apply_events(leg *part, double time, rf_smoothing smoothing)
     event date = describe_date(part, time);
     rf_host *host = rf_host_child(part->whole->host, 0);
     const rf_status status = host != NULL ? apply(host, &date, smoothing) : RF_NO_MEMORY;
+    rf_host_destroy(host);
+    return status;
+}
+
+static rf_status mark_exercised(const rf_host *host, event *date, unsigned char *out)
+{
+    const double *payoff = NULL;
+    RF_TRY(rf_leg_payoff(date->part, date->time, &payoff));
+    RF_TRY(make_room(host, date));
+    const rf_points *nodes = &date->part->nodes;
+    for (size_t first = 0; first < nodes->count; first += BATCH) {
+        const rf_points some = some_of(nodes, first, BATCH);
+        double values[BATCH];
+        int branches[BATCH];
+        RF_TRY(value_before(date, &some, values, branches));
+        for (size_t k = 0; k < some.count; k++) {
+            const double paid = payoff[first + k];
+            const bool knocked_out = branches[k] % PAYOFF_BRANCH >= HIT;
+            out[first + k] = paid > 0.0 && values[k] <= paid * (1.0 + 1e-12) && !knocked_out;
+        }
+    }
+    return RF_OK;
+}
+
+rf_status rf_find_exercised(leg *part, double time, unsigned char *out)
+{
+    event date = describe_date(part, time);
+    rf_host *host = rf_host_child(part->whole->host, 0);
+    const rf_status status = host != NULL ? mark_exercised(host, &date, out) : RF_NO_MEMORY;
     rf_host_destroy(host);
     return status;
 }

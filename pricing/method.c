@@ -65,9 +65,10 @@ rf_status rf_method_check(const rf_host *host, const rf_spec *spec)
         const char *name =
             rf_spec_as_text(rf_spec_count(choice) > 0 ? rf_spec_item(choice, 0) : choice);
         const rf_plugin *plugin = NULL;
-        if (name != NULL) {
-            RF_TRY(
-                rf_plugin_find(rf_host_context(host), (rf_kind)kind, name, &plugin, host->error));
+        if (name != NULL && rf_plugin_find(rf_host_context(host), (rf_kind)kind, name, &plugin,
+                                           host->error) != RF_OK) {
+            rf_error_within(host->error, rf_kind_name((rf_kind)kind));
+            return rf_failure(host->error->status);
         }
     }
     return RF_OK;

@@ -1,41 +1,32 @@
 /* rf_solve: one valuation, on the grid and with the steps that the method gives. */
 #include "solution.h"
+#include "stops.h"
 
 #include <math.h>
 
 static const double solve_deviations = 5.0;
 static const double solve_accuracy = 1e-6;
 
-/* Marks the nodes at which the holder exercises. Leaves null if nobody may at that time. */
+/* Leaves null if nobody may exercise at that time. */
 static rf_status find_exercised(rf_solution *solution, double time, const unsigned char **out)
 {
     const problem *given = &solution->problem;
     leg *part = &solution->valuation.contract;
     const bool is_date =
         rf_may_exercise(given, time) || (given->style != EUROPEAN && time == given->maturity);
-    if (!is_date || !part->is_live || given->knocked_out) {
+    if (!is_date || !part->is_live) {
         return RF_OK;
     }
-    const double *values = rf_march_values(part->march);
-    const double *payoff = NULL;
-    RF_TRY(rf_leg_payoff(part, time, &payoff));
     unsigned char *exercised = rf_allocate(solution->host, part->layout.mesh.total, unsigned char);
-    if (exercised == NULL) {
-        return RF_NO_MEMORY;
-    }
-    for (size_t k = 0; k < part->layout.mesh.total; k++) {
-        exercised[k] =
-            payoff[k] > 0.0 && (time == given->maturity || values[k] <= payoff[k] * (1.0 + 1e-12));
-    }
     *out = exercised;
-    return RF_OK;
+    return exercised != NULL ? rf_find_exercised(part, time, exercised) : RF_NO_MEMORY;
 }
 
-static rf_status keep_slices(void *data, valuation *reached, double time)
+static rf_status keep_slices(rf_solution *solution, double time, const unsigned char *exercised)
 {
-    rf_solution *solution = data;
+    const leg *part = &solution->valuation.contract;
     const rf_numbers times = solution->method.slices;
-    const size_t total = reached->contract.layout.mesh.total;
+    const size_t total = part->layout.mesh.total;
     for (size_t k = 0; k < times.count; k++) {
         if (rf_same_date(&solution->problem, times.values[k], time)) {
             double *values = rf_allocate(solution->host, total, double);
@@ -43,11 +34,25 @@ static rf_status keep_slices(void *data, valuation *reached, double time)
                 return RF_NO_MEMORY;
             }
             solution->slice_values[k] =
-                memcpy(values, rf_march_values(reached->contract.march), total * sizeof *values);
-            RF_TRY(find_exercised(solution, time, &solution->slice_exercised[k]));
+                memcpy(values, rf_march_values(part->march), total * sizeof *values);
+            solution->slice_exercised[k] = exercised;
         }
     }
     return RF_OK;
+}
+
+static rf_status pass_stop(rf_solution *solution, size_t stop_index)
+{
+    valuation *run = &solution->valuation;
+    const stop *here = &run->schedule.stops[stop_index];
+    const bool is_today = here->time == 0.0;
+    const bool is_kept = rf_is_listed(&solution->problem, solution->method.slices, here->time);
+    const unsigned char *exercised = NULL;
+    RF_TRY(rf_valuation_reach(run, stop_index));
+    RF_TRY(is_today || is_kept ? find_exercised(solution, here->time, &exercised) : RF_OK);
+    RF_TRY(here->has_event ? rf_valuation_settle(run, here->time) : RF_OK);
+    solution->view.exercised = is_today ? exercised : NULL;
+    return is_kept ? keep_slices(solution, here->time, exercised) : RF_OK;
 }
 
 static rf_status settle_knocked_out(rf_solution *solution)
@@ -78,14 +83,10 @@ static rf_status march_to_today(rf_solution *solution)
     if (solution->problem.knocked_out) {
         return settle_knocked_out(solution);
     }
-    run->observe = keep_slices;
-    run->observer = solution;
-    RF_TRY(rf_valuation_run(run));
-    if (solution->problem.maturity > 0.0) {
-        RF_TRY(rf_valuation_settle(run, 0.0));
+    for (size_t k = 0; k < run->schedule.count; k++) {
+        RF_TRY(pass_stop(solution, k));
     }
-    RF_TRY(keep_slices(solution, run, 0.0));
-    return find_exercised(solution, 0.0, &solution->view.exercised);
+    return RF_OK;
 }
 
 static rf_status record_boundaries(rf_solution *solution)

@@ -1,5 +1,5 @@
 /* Marches a contract's legs from maturity to today, stopping on its dates. */
-#include "valuation.h"
+#include "stops.h"
 
 #include <math.h>
 
@@ -211,20 +211,23 @@ static rf_status advance(valuation *run, double from, const stop *to)
     return RF_OK;
 }
 
+rf_status rf_valuation_reach(valuation *run, size_t stop_index)
+{
+    const stop *here = &run->schedule.stops[stop_index];
+    if (stop_index == 0) {
+        return RF_OK;
+    }
+    RF_TRY(restart(run, here->damped));
+    return advance(run, here[-1].time, here);
+}
+
 rf_status rf_valuation_run(valuation *run)
 {
-    const schedule *dates = &run->schedule;
-    for (size_t k = 0; k < dates->count; k++) {
-        const stop *here = &dates->stops[k];
-        if (k > 0) {
-            RF_TRY(restart(run, here->damped));
-            RF_TRY(advance(run, dates->stops[k - 1].time, here));
-        }
+    for (size_t k = 0; k < run->schedule.count; k++) {
+        const stop *here = &run->schedule.stops[k];
+        RF_TRY(rf_valuation_reach(run, k));
         if (k == 0 || (here->has_event && here->time > 0.0)) {
             RF_TRY(rf_valuation_settle(run, here->time));
-        }
-        if (run->observe != NULL && here->time > 0.0) {
-            RF_TRY(run->observe(run->observer, run, here->time));
         }
     }
     return RF_OK;
