@@ -48,8 +48,7 @@ static rf_status refine_for_greeks(pricer *job, family *levels)
         const double error =
             fmax(3.0 * relative_error(job, levels, DELTA, RF_MAX_AXES, scale / spot),
                  relative_error(job, levels, GAMMA, THETA - GAMMA, scale / (spot * spot)));
-        const bool is_cheap =
-            last->work * (double)(2 << job->problem.shape.axes) <= work_for_greeks;
+        const bool is_cheap = last->work * exp2(rf_cost_power(job)) <= work_for_greeks;
         if (!(error > wanted * (job->problem.shape.axes > 1 ? 10.0 : 1.0)) || !is_cheap) {
             break;
         }

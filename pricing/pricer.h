@@ -57,6 +57,7 @@ typedef struct pricer {
 
     rf_progress user_progress;
     double started;
+    bool has_price;
     bool may_time_out;
     bool timed_out;
 } pricer;
@@ -64,8 +65,11 @@ typedef struct pricer {
 /* The price that a family gives. */
 typedef struct verdict {
     family family;
-    estimate price; /* its error includes the cut-off's */
+    size_t fewest_levels; /* before it is judged */
+    estimate price;
+    bool has_cut_off; /* the price's error includes it */
     double cut_off;
+    size_t probed; /* the level that it was measured on, from 1 */
 } verdict;
 
 /* prepare.c: reads the input, refuses methods that cannot converge, and changes variables. */
@@ -93,6 +97,8 @@ estimate rf_extrapolate_price(const regularity *how, const family *levels);
 /* refine.c */
 
 double rf_pricer_target(const pricer *job, double price);
+
+double rf_cost_power(const pricer *job);
 
 /* Adds the next level to a family. `added` is false if time or memory does not allow it. */
 rf_status rf_family_refine(pricer *job, family *levels, bool *added);

@@ -1,26 +1,67 @@
-/* Chooses the grids, and refines them until the tolerance is met or time runs out. */
+/* Chooses the grids, and refines them until the tolerance is met or time runs out.
+ *
+ * The sequence of grids depends on the prices that they give and never on the clock, which can only
+ * cut it short. So a quote that converged is the same on a busy machine and on an idle one. */
 #include "pricer.h"
 
 #include <math.h>
 
+enum { MOST_FAILED_STARTS = 3 };
+
 static const double widest_range = 11.0; /* in deviations */
+
+/* Nodes times steps that a modest machine does in a second, for planning the last grids. */
+static const double nominal_speed = 2.5e8;
+
+typedef struct search {
+    pricer *job;
+    verdict *trial;
+    verdict *best;
+    double deviations;
+    double scale; /* of the coarsest grid, over the usual one */
+    double least_scale;
+    double work; /* spent so far */
+    int failed_starts;
+    bool is_over;
+} search;
 
 double rf_pricer_target(const pricer *job, double price)
 {
     return fmax(job->absolute_tolerance, job->tolerance * fabs(price));
 }
 
-static rf_status plan_coarsest(const pricer *job, resolution *plan)
+static bool has_obstacle(const pricer *job)
 {
+    return job->problem.style == AMERICAN;
+}
+
+/* The cost of a grid grows as this power of its intervals. */
+double rf_cost_power(const pricer *job)
+{
+    return job->problem.shape.axes + (has_obstacle(job) ? 2.0 : 1.0);
+}
+
+static double planning_tolerance(const pricer *job)
+{
+    return fmin(fmax(job->tolerance, 1e-9), 1e-3);
+}
+
+static rf_status start_family(search *state)
+{
+    const pricer *job = state->job;
     const problem *given = &job->problem;
-    const double tolerance = fmin(fmax(job->tolerance, 1e-9), 1e-3);
     const bool jumps =
         (given->payoff.claims.traits & RF_DISCONTINUOUS) != 0 || given->barrier_count > 0;
-    const double intervals = given->shape.axes == 1 ? 24.0 : 12.0;
-    *plan = (resolution){.steps = (size_t)intervals / 2,
-                         .deviations = sqrt(-2.0 * log(tolerance)) + 0.5,
-                         .accuracy = fmin(tolerance * (jumps ? 0.1 : 10.0), 1e-3),
-                         .refinement = 1};
+    const double intervals = 12.0 * state->scale;
+    family *levels = &state->trial->family;
+    resolution *plan = &levels->coarsest;
+    *plan = (resolution){
+        .steps = (size_t)ceil(4.0 * pow(state->scale, has_obstacle(job) ? 2.0 : 1.0) - 0.25),
+        .deviations = state->deviations,
+        .accuracy = fmin(planning_tolerance(job) * (jumps ? 0.1 : 10.0), 1e-3),
+        .refinement = 1};
+    levels->count = 0;
+    state->trial->probed = 0;
     rf_problem_locate(given, given->spot, 0.0, plan->start);
     for (int axis = 0; axis < given->shape.axes; axis++) {
         rf_spread spread;
@@ -41,29 +82,26 @@ static resolution doubled(const resolution *coarse, int axes)
     return fine;
 }
 
-static bool can_afford(const pricer *job, const family *levels, const resolution *next)
+static bool has_time_for(const pricer *job, double seconds)
 {
-    const level *last = &levels->levels[levels->count - 1];
-    const int axes = job->problem.shape.axes;
-    const double seconds = last->seconds * (double)(2 << axes);
-    if (levels->count == MAX_LEVELS ||
-        rf_thread_seconds() - job->started + 0.8 * seconds > job->max_seconds) {
-        return false;
-    }
-    rf_lattice size = {.axes = axes};
-    memcpy(size.count, next->count, sizeof size.count);
-    return rf_mesh_check_size(job->host, &size) == RF_OK;
+    return !job->may_time_out ||
+           rf_thread_seconds() - job->started + 0.8 * seconds <= job->max_seconds;
 }
 
 rf_status rf_family_refine(pricer *job, family *levels, bool *added)
 {
-    const int axes = job->problem.shape.axes;
-    const resolution next = levels->count == 0
-                                ? levels->coarsest
-                                : doubled(&levels->levels[levels->count - 1].resolution, axes);
+    rf_lattice size = {.axes = job->problem.shape.axes};
+    resolution next = levels->coarsest;
     *added = false;
-    if (job->may_time_out && levels->count > 0 && !can_afford(job, levels, &next)) {
-        return RF_OK;
+    if (levels->count > 0) {
+        const level *last = &levels->levels[levels->count - 1];
+        next = doubled(&last->resolution, size.axes);
+        memcpy(size.count, next.count, sizeof size.count);
+        if (levels->count == MAX_LEVELS ||
+            !has_time_for(job, last->seconds * exp2(rf_cost_power(job))) ||
+            (job->has_price && rf_mesh_check_size(job->host, &size) != RF_OK)) {
+            return RF_OK;
+        }
     }
     const rf_status status = rf_level_compute(job, &next, NULL, &levels->levels[levels->count]);
     if (status == RF_CANCELLED && job->timed_out) {
@@ -75,96 +113,161 @@ rf_status rf_family_refine(pricer *job, family *levels, bool *added)
     return RF_OK;
 }
 
-/* Twice the change that more nodes outside the same ones make. Coarse grids spread faster than the
- * equation does, so a cheap level errs on the safe side. */
-static rf_status measure_cut_off(pricer *job, const level *narrow, double *cut_off)
+/* Twice the change that more nodes outside the same ones make on one level. */
+static rf_status probe_cut_off(pricer *job, verdict *found, size_t count)
 {
+    const level *narrow = &found->family.levels[count - 1];
     resolution wanted = narrow->resolution;
     level wide;
     wanted.widened = true;
-    const bool may_time_out = job->may_time_out;
-    job->may_time_out = false;
+    job->may_time_out = false; /* no price goes out without this */
     const rf_status status = rf_level_compute(job, &wanted, NULL, &wide);
-    job->may_time_out = may_time_out;
-    *cut_off = 2.0 * fabs(wide.reading[PRICE] - narrow->reading[PRICE]);
-    return status;
+    job->may_time_out = true;
+    found->probed = count;
+    found->cut_off = status == RF_NUMERICAL
+                         ? INFINITY
+                         : 2.0 * fabs(wide.reading[PRICE] - narrow->reading[PRICE]);
+    return status == RF_NUMERICAL ? RF_OK : status;
 }
 
-/* What no comparison of grids shows: quadrature that errs alike on all, and rounding. */
-static double error_floor(const pricer *job, const family *levels)
+/* Coarse grids spread faster than the equation does, so a cheap level errs on the safe side. The
+ * next one is tried if that would cost the tolerance. */
+static rf_status add_cut_off(pricer *job, verdict *found)
+{
+    const size_t count = found->family.count;
+    const double target = rf_pricer_target(job, found->price.value);
+    for (size_t tried = count - 2; tried <= count; tried++) {
+        const bool matters = found->price.error + found->cut_off > target &&
+                             found->cut_off > 0.2 * found->price.error;
+        const bool is_wanted =
+            tried == count - 2 || (tried == count - 1 && matters) || isinf(found->cut_off);
+        RF_TRY(found->probed < tried && is_wanted ? probe_cut_off(job, found, tried) : RF_OK);
+    }
+    found->price.error += found->cut_off;
+    return RF_OK;
+}
+
+/* Adds what no comparison of grids shows: quadrature that errs alike on all, and rounding. */
+static estimate estimate_price(const pricer *job, const family *levels)
 {
     const level *last = &levels->levels[levels->count - 1];
     double scale = fabs(last->reading[PRICE]);
     for (int i = 0; i < job->problem.shape.assets; i++) {
         scale = fmax(scale, 0.1 * fabs(job->problem.spot[i]));
     }
-    return last->resolution.accuracy * fabs(last->reading[PRICE] - last[-1].reading[PRICE]) +
-           1e-12 * scale + 1e-15 * (double)last->steps * fabs(last->reading[PRICE]);
-}
-
-static estimate grid_estimate(const pricer *job, const family *levels)
-{
     estimate price = rf_extrapolate_price(&job->regularity, levels);
-    price.error += error_floor(job, levels);
+    price.error +=
+        last->resolution.accuracy * fabs(last->reading[PRICE] - last[-1].reading[PRICE]) +
+        1e-12 * scale + 1e-15 * (double)last->steps * fabs(last->reading[PRICE]);
     return price;
 }
 
-/* Refines one family until its grids are fine enough or cannot be finer. */
-static rf_status climb(pricer *job, verdict *found, bool *can_go_on)
+static void keep_if_better(search *state, bool converged)
 {
-    family *levels = &found->family;
-    size_t probed = 0;
-    for (;;) {
-        RF_TRY(rf_family_refine(job, levels, can_go_on));
-        if (levels->count < FEWEST_LEVELS) {
-            if (!*can_go_on) {
-                return RF_OK;
-            }
-            continue;
-        }
-        job->may_time_out = true;
-        found->price = grid_estimate(job, levels);
-        const double target = rf_pricer_target(job, found->price.value);
-        if (found->price.error > target && *can_go_on) {
-            continue;
-        }
-        if (probed < levels->count - 2) {
-            probed = levels->count - 2;
-            RF_TRY(measure_cut_off(job, &levels->levels[probed - 1], &found->cut_off));
-        }
-        if (found->price.error + found->cut_off > target &&
-            found->cut_off > 0.2 * found->price.error && probed < levels->count - 1) {
-            probed = levels->count - 1;
-            RF_TRY(measure_cut_off(job, &levels->levels[probed - 1], &found->cut_off));
-        }
-        found->price.error += found->cut_off;
-        if (found->price.error <= target || found->cut_off > 0.5 * target || !*can_go_on) {
-            return RF_OK;
-        }
+    if (converged || !(state->trial->price.error >= state->best->price.error)) {
+        *state->best = *state->trial;
     }
+}
+
+/* How much finer the next grid should be: enough to meet the tolerance if that is less than a
+ * doubling, and no more than the time is likely to allow. */
+static double next_ratio(const search *state)
+{
+    const pricer *job = state->job;
+    const verdict *trial = state->trial;
+    const double shortfall = trial->price.error / (0.7 * rf_pricer_target(job, trial->price.value));
+    const double needed =
+        pow(shortfall, 1.0 / (job->regularity.order + (job->regularity.is_rough ? 1.0 : 2.0)));
+    const double budget = nominal_speed * job->max_seconds - state->work;
+    const double allowed =
+        pow(fmax(budget, 0.0) / trial->family.levels[trial->family.count - 1].work,
+            1.0 / rf_cost_power(job));
+    return fmax(fmin(needed, allowed >= 1.25 ? allowed : 2.0), 1.15);
+}
+
+/* Starts a family with as many levels as the last one, or one more, and a finest grid `ratio` times
+ * finer. Its coarser levels cost little beside that one. */
+static rf_status replan(search *state, double ratio)
+{
+    verdict *trial = state->trial;
+    const family *levels = &trial->family;
+    const double seconds =
+        levels->levels[levels->count - 1].seconds * pow(ratio, rf_cost_power(state->job));
+    state->is_over = !has_time_for(state->job, seconds);
+    if (state->is_over) {
+        return RF_OK;
+    }
+    trial->fewest_levels = levels->count;
+    state->scale = ceil(12.0 * state->scale * ratio - 1e-9) / 12.0;
+    if (state->scale >= 2.0 * state->least_scale && levels->count < MAX_LEVELS) {
+        state->scale = ceil(6.0 * state->scale) / 12.0;
+        trial->fewest_levels++;
+    }
+    return start_family(state);
+}
+
+/* On the coarsest grids neighbouring nodes can be so far apart that the operator is unstable. */
+static rf_status add_level(search *state, bool *added)
+{
+    family *levels = &state->trial->family;
+    for (;;) {
+        const rf_status status = rf_family_refine(state->job, levels, added);
+        if (status != RF_NUMERICAL || levels->count >= FEWEST_LEVELS ||
+            state->failed_starts++ == MOST_FAILED_STARTS) {
+            state->work += *added ? levels->levels[levels->count - 1].work : 0.0;
+            return status;
+        }
+        state->least_scale = state->scale *= 2.0;
+        state->trial->fewest_levels = FEWEST_LEVELS;
+        RF_TRY(start_family(state));
+    }
+}
+
+static rf_status take_turn(search *state)
+{
+    pricer *job = state->job;
+    verdict *trial = state->trial;
+    bool added = false;
+    RF_TRY(add_level(state, &added));
+    state->is_over = !added;
+    if (!added || trial->family.count < trial->fewest_levels) {
+        return RF_OK;
+    }
+    job->has_price = job->may_time_out = true;
+    trial->price = estimate_price(job, &trial->family);
+    const double target = rf_pricer_target(job, trial->price.value);
+    const bool grids_suffice = trial->price.error <= target;
+    RF_TRY(grids_suffice ? add_cut_off(job, trial) : RF_OK);
+    trial->has_cut_off = grids_suffice;
+    state->is_over = trial->price.error <= target;
+    keep_if_better(state, state->is_over);
+    if (state->is_over) {
+        return RF_OK;
+    }
+    if (grids_suffice && trial->cut_off > 0.3 * target && state->deviations < widest_range) {
+        state->deviations += RANGE_MARGIN;
+        return replan(state, 1.0);
+    }
+    const double ratio = next_ratio(state);
+    return ratio < 1.75 ? replan(state, ratio) : RF_OK;
 }
 
 rf_status rf_pricer_converge(pricer *job, verdict *best)
 {
-    verdict *trial = rf_allocate(job->host, 1, verdict);
-    if (trial == NULL) {
+    search state = {.job = job,
+                    .trial = rf_allocate(job->host, 1, verdict),
+                    .best = best,
+                    .deviations = sqrt(-2.0 * log(planning_tolerance(job))) + 0.5,
+                    .scale = job->problem.shape.axes == 1 ? 2.0 : 1.0};
+    if (state.trial == NULL) {
         return RF_NO_MEMORY;
     }
-    RF_TRY(plan_coarsest(job, &trial->family.coarsest));
+    state.least_scale = state.scale;
+    state.trial->fewest_levels = FEWEST_LEVELS;
     best->price.error = INFINITY;
-    for (;;) {
-        bool can_go_on = false;
-        RF_TRY(climb(job, trial, &can_go_on));
-        const bool converged = trial->price.error <= rf_pricer_target(job, trial->price.value);
-        if (trial->family.count >= FEWEST_LEVELS &&
-            (converged || !(trial->price.error >= best->price.error))) {
-            *best = *trial;
-        }
-        if (converged || !can_go_on ||
-            trial->family.coarsest.deviations + RANGE_MARGIN > widest_range) {
-            return RF_OK;
-        }
-        trial->family.coarsest.deviations += RANGE_MARGIN;
-        trial->family.count = 0;
+    RF_TRY(start_family(&state));
+    while (!state.is_over) {
+        RF_TRY(take_turn(&state));
     }
+    return best->has_cut_off ? RF_OK : add_cut_off(job, best);
 }

@@ -90,6 +90,15 @@ static size_t steps_between(const resolution *wanted, double from, double to, bo
     return (size_t)fmax(ceil(steps * share - 1e-6), 1.0);
 }
 
+/* Splitting off the obstacle smears the exercise boundary over the square root of a step, which is
+ * an error of first order. Steps that shrink like the spacing squared make it one of second. */
+static size_t step_multiple(const problem *given, const resolution *wanted, double time)
+{
+    const size_t multiple = wanted->refinement > 0 ? wanted->refinement : 1;
+    return given->style == AMERICAN && rf_may_exercise(given, time) ? multiple * multiple
+                                                                    : multiple;
+}
+
 rf_status rf_schedule_create(const rf_host *host, const problem *given, const method *chosen,
                              const resolution *wanted, schedule *made)
 {
@@ -120,9 +129,7 @@ rf_status rf_schedule_create(const rf_host *host, const problem *given, const me
             given->style == AMERICAN && rf_same_date(given, from->time, given->exercise_from);
         to->damped = age < 0.5 * length / (double)steps || window_opens;
         to->steps = (size_t)fmax((double)steps, ceil(length / longest)) *
-                    (wanted->refinement > 0 ? wanted->refinement : 1);
-        to->graded = wanted->refinement > 0 && to->damped && given->style == AMERICAN &&
-                     rf_may_exercise(given, to->time);
+                    step_multiple(given, wanted, to->time);
     }
     return RF_OK;
 }

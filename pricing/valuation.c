@@ -191,21 +191,17 @@ static rf_status restart(valuation *run, bool rough)
 
 static rf_status advance(valuation *run, double from, const stop *to)
 {
-    if (!run->problem->knock_in && !to->graded) {
+    if (!run->problem->knock_in) {
         return rf_march_advance(run->contract.march, to->time, to->steps);
     }
     for (size_t n = 1; n <= to->steps; n++) {
         const double share = (double)n / (double)to->steps;
-        const double time = n == to->steps
-                                ? to->time
-                                : from - (from - to->time) * (to->graded ? share * share : share);
-        if (run->problem->knock_in) {
-            leg *come_in = &run->come_in;
-            come_in->earlier_time = rf_march_time(come_in->march);
-            memcpy(come_in->earlier, rf_march_values(come_in->march),
-                   come_in->layout.mesh.total * sizeof(double));
-            RF_TRY(rf_march_advance(come_in->march, time, 1));
-        }
+        const double time = n == to->steps ? to->time : from - (from - to->time) * share;
+        leg *come_in = &run->come_in;
+        come_in->earlier_time = rf_march_time(come_in->march);
+        memcpy(come_in->earlier, rf_march_values(come_in->march),
+               come_in->layout.mesh.total * sizeof(double));
+        RF_TRY(rf_march_advance(come_in->march, time, 1));
         RF_TRY(rf_march_advance(run->contract.march, time, 1));
     }
     return RF_OK;

@@ -41,7 +41,6 @@ typedef struct stop {
     double time;
     size_t steps; /* that lead to it from the stop before */
     bool damped;  /* those steps start from rough values */
-    bool graded;  /* and grow like squares, as the exercise boundary's motion asks */
     bool has_event;
 } stop;
 

@@ -2,6 +2,7 @@
 #ifndef RHOFLUX_PLUGIN_MODEL_H
 #define RHOFLUX_PLUGIN_MODEL_H
 
+#include <rhoflux/plugin/descriptor.h>
 #include <rhoflux/plugin/mesh.h>
 
 RF_BEGIN_DECLARATIONS
