@@ -9,7 +9,7 @@
 
 #define CHECK_COUNT(array) (sizeof(array) / sizeof *(array))
 
-enum { CHECK_TEXT_SIZE = 1024 };
+enum { CHECK_TEXT_SIZE = 1024, CHECK_MOST_RIGS = 8 };
 
 typedef struct check_subject {
     rf_context *context; /* finds the shipped plugins that it is tried with */
@@ -34,7 +34,7 @@ typedef struct check_trial {
     uint64_t seed;
     uint64_t digest;
 
-    rf_march *marches[8]; /* destroyed when it ends */
+    rf_march *marches[CHECK_MOST_RIGS]; /* destroyed when it ends */
     size_t march_count;
 
     check_finding finding; /* of a failure */

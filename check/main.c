@@ -43,7 +43,7 @@ static unsigned try_defaults(check_report *report, const check_subject *subject)
     static const char name[] = "parameter defaults and axis counts";
     const rf_plugin *plugin = subject->plugin;
     const bool any_will_do = plugin->kind == RF_MODEL || subject->has_given;
-    const int first = plugin->kind == RF_MODEL ? 1 : plugin->min_axes;
+    const int first = plugin->kind != RF_MODEL && plugin->min_axes > 1 ? plugin->min_axes : 1;
     const int last = plugin->max_axes < RF_MAX_AXES ? plugin->max_axes : RF_MAX_AXES;
     char figures[CHECK_TEXT_SIZE] = "";
     check_finding refusal = {"at least one axis count up to 3", "none", "`.min_axes` is too high"};

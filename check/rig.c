@@ -3,6 +3,11 @@
 
 #include <math.h>
 
+static int axes_of(const check_rig *rig)
+{
+    return rig->mesh.axes < RF_MAX_AXES ? rig->mesh.axes : RF_MAX_AXES;
+}
+
 double check_rig_tensor(const check_rig *rig, int i, int j, const double *x)
 {
     static const double deviation[RF_MAX_AXES] = {1.0, 0.8, 0.6};
@@ -27,7 +32,7 @@ double check_rig_velocity(const check_rig *rig, int i, const double *x)
 static double drift_at(const check_rig *rig, int i, const double *x, double tau)
 {
     double b = check_rig_velocity(rig, i, x);
-    for (int j = 0; rig->price_axes && j < rig->mesh.axes; j++) {
+    for (int j = 0; rig->price_axes && j < axes_of(rig); j++) {
         static const double ones[RF_MAX_AXES] = {1, 1, 1};
         b += (1 + rig->ramp * tau) * (i == j ? 2 : 1) * check_rig_tensor(rig, i, j, ones) * x[i];
     }
@@ -38,7 +43,7 @@ static double drift_at(const check_rig *rig, int i, const double *x, double tau)
 static double discount_of(const check_rig *rig)
 {
     double c = 0;
-    for (int i = 0; rig->price_axes && i < rig->mesh.axes; i++) {
+    for (int i = 0; rig->price_axes && i < axes_of(rig); i++) {
         c -= speed(rig, i);
     }
     return c;
@@ -59,7 +64,7 @@ rf_local_value check_rig_solution(const check_rig *rig, const double *x, double 
 {
     static const double k[RF_MAX_AXES] = {1.5, 1.1, -0.9};
     double y = 0.3;
-    for (int i = 0; i < rig->mesh.axes; i++) {
+    for (int i = 0; i < axes_of(rig); i++) {
         y += k[i] * x[i];
     }
     const double a = amplitude(tau);
@@ -69,9 +74,9 @@ rf_local_value check_rig_solution(const check_rig *rig, const double *x, double 
                            [CHECK_WAVE] = {sin(y), cos(y), -sin(y)},
                            [CHECK_QUADRATIC] = {a * y * y, 2 * a * y, 2 * a}};
     rf_local_value u = {.value = g[rig->shape][0]};
-    for (int i = 0; i < rig->mesh.axes; i++) {
+    for (int i = 0; i < axes_of(rig); i++) {
         u.gradient[i] = k[i] * g[rig->shape][1];
-        for (int j = 0; j < rig->mesh.axes; j++) {
+        for (int j = 0; j < axes_of(rig); j++) {
             u.hessian[i][j] = k[i] * k[j] * g[rig->shape][2];
         }
     }
@@ -82,9 +87,9 @@ double check_rig_rate(const check_rig *rig, const double *x, double tau)
 {
     const rf_local_value u = check_rig_solution(rig, x, tau);
     double rate = (rig->jump - discount_of(rig)) * u.value;
-    for (int i = 0; i < rig->mesh.axes; i++) {
+    for (int i = 0; i < axes_of(rig); i++) {
         rate += drift_at(rig, i, x, tau) * u.gradient[i];
-        for (int j = 0; j < rig->mesh.axes; j++) {
+        for (int j = 0; j < axes_of(rig); j++) {
             rate += (1 + rig->ramp * tau) * check_rig_tensor(rig, i, j, x) * u.hessian[i][j];
         }
     }
@@ -258,7 +263,7 @@ rf_status check_rig_build(check_trial *trial, check_rig *rig)
     for (size_t node = 0; node < rig->mesh.total; node++) {
         rig->obstacle[node] = check_rig_depth(rig, node) > 0 ? CHECK_OBSTACLE : 0;
     }
-    if (trial->march_count == CHECK_COUNT(trial->marches)) {
+    if (trial->march_count == CHECK_MOST_RIGS) {
         return rf_fail(trial->host, RF_INVALID, "a check has built too many rigs");
     }
     RF_TRY(rf_march_create(trial->host, &equation, &rig->march));

@@ -50,7 +50,7 @@ static void write_list(char *text, int count, const double *values)
 
 static void write_numbers(const rf_parameter *parameter, int count, char *text)
 {
-    double values[CHECK_SAMPLE_NODES];
+    double values[CHECK_SAMPLE_NODES] = {0};
     if (is_named(parameter, "nodes") || is_named(parameter, "range")) {
         count = is_named(parameter, "nodes") ? CHECK_SAMPLE_NODES : 2;
         for (int k = 0; k < count; k++) {

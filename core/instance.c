@@ -140,7 +140,7 @@ rf_status rf_instantiate(rf_kind kind, const rf_spec *choice, const rf_setup *se
                          rf_instance *instance)
 {
     const rf_plugin *plugin = NULL;
-    RF_TRY(rf_within(setup->host, rf_kind_name(kind),
-                     find_choice(setup->host, kind, choice, &plugin)));
-    return rf_instantiate_plugin(plugin, choice, setup, instance);
+    const rf_status status = find_choice(setup->host, kind, choice, &plugin);
+    return plugin != NULL ? rf_instantiate_plugin(plugin, choice, setup, instance)
+                          : rf_within(setup->host, rf_kind_name(kind), status);
 }

@@ -142,27 +142,29 @@ rf_status rf_read_choice(const rf_host *host, const rf_parameter *declared, cons
 rf_status rf_read_each(const rf_host *host, const rf_parameter *declared, const rf_spec *value,
                        rf_reader *read, size_t size, size_t *count, void **items)
 {
+    *count = 0;
     const bool is_list = rf_spec_count(value) > 0;
-    *count = is_list ? rf_spec_count(value) : 1;
+    const size_t length = is_list ? rf_spec_count(value) : 1;
     if (is_list && rf_spec_key_count(value) > 0) {
         return rf_refuse(host, NULL, "must not mix list items with the key \"%s\"",
                          rf_printable(rf_spec_key(value, 0)).text);
     }
-    if (*count > RF_MAX_ITEMS) {
-        return rf_refuse(host, NULL, "has %zu items; at most %d are allowed", *count, RF_MAX_ITEMS);
+    if (length > RF_MAX_ITEMS) {
+        return rf_refuse(host, NULL, "has %zu items; at most %d are allowed", length, RF_MAX_ITEMS);
     }
     if (!is_list && rf_spec_type_of(value) == RF_SPEC_TABLE && rf_spec_key_count(value) == 0) {
         return rf_refuse(host, NULL, "must not be empty");
     }
-    char *array = host->allocate(host, *count, size);
+    char *array = host->allocate(host, length, size);
     if (array == NULL) {
         return RF_NO_MEMORY;
     }
     *items = array;
+    *count = length;
     if (!is_list) {
         return read(host, declared, value, array);
     }
-    for (size_t k = 0; k < *count; k++) {
+    for (size_t k = 0; k < length; k++) {
         RF_TRY(rf_within_item(host, k,
                               read(host, declared, rf_spec_item(value, k), array + k * size)));
     }
