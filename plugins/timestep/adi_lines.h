@@ -1,4 +1,4 @@
-/* Solves with the factors of a panel. Each step waits on one multiply-add of the step before:
+/* Solves with the factors of a panel. At each position p:
  *
  *     forward   x_p = x_p / pivot - sum L_-s x_(p-s)
  *     backward  x_p = x_p - sum U_s x_(p+s) */
@@ -40,6 +40,14 @@ UNROLLED void prefetch(const double *from, size_t ahead, size_t back)
     __builtin_prefetch((const void *)((uintptr_t)from + (ahead - back) * sizeof *from), 0, 2);
 }
 
+UNROLLED void fetch_pair(const double *soon, size_t position)
+{
+    if (soon != NULL) {
+        prefetch(soon, position * LANES, 0);
+        prefetch(soon, (position + 1) * LANES, 0);
+    }
+}
+
 /* The forward step at any one position. */
 UNROLLED void eliminate_at(size_t lanes, size_t reach, const panel_view *panel, size_t p)
 {
@@ -60,9 +68,12 @@ UNROLLED void eliminate_at(size_t lanes, size_t reach, const panel_view *panel, 
     }
 }
 
+/* The block of positions before this one comes next, and processors do not foresee that. */
 UNROLLED void add_to_sum(size_t sum_lanes, const panel_view *panel, size_t p, const double *x)
 {
     double *sum = panel->sum + p * panel->sum_stride;
+    prefetch(panel->x, p * panel->stride, LANES * panel->stride);
+    prefetch(sum, 0, LANES * panel->sum_stride);
 #pragma omp simd
     for (size_t lane = 0; lane < LANES; lane++) {
         if (lane < sum_lanes) {
@@ -92,30 +103,37 @@ UNROLLED void substitute_at(size_t lanes, size_t reach, size_t sum_lanes, const 
     }
 }
 
-/* Tridiagonal forward steps, between the ends of the line. The neighbour is carried in a register,
- * and the product with 1 / pivot is taken a turn early, so that neither lengthens the wait. */
+/* Tridiagonal forward steps between the ends of the line, two at a time: with s_p = x_p / pivot,
+ *
+ *     x_(p+1) = (s_(p+1) - L_(p+1) s_p) + L_(p+1) L_p x_(p-1),
+ *
+ * so a pair waits on just one multiply-add, whose result stays in a register. */
 UNROLLED void eliminate_inner(size_t lanes, const panel_view *panel, size_t from, size_t to)
 {
     const size_t stride = panel->stride;
     const double *row = panel->factors + 3 * from * lanes;
     double *x = panel->x + from * stride;
     double carried[LANES];
-    double scaled[LANES];
 #pragma omp simd
     for (size_t lane = 0; lane < lanes; lane++) {
         carried[lane] = (x - stride)[lane];
-        scaled[lane] = x[lane] * row[lanes + lane];
     }
-    for (size_t p = from; p < to; p++, row += 3 * lanes, x += stride) {
-        if (panel->soon[0] != NULL) {
-            prefetch(panel->soon[0], p * LANES, 0);
-        }
+    size_t p = from;
+    for (; p + 1 < to; p += 2, row += 6 * lanes, x += 2 * stride) {
+        fetch_pair(panel->soon[0], p);
 #pragma omp simd
         for (size_t lane = 0; lane < lanes; lane++) {
-            carried[lane] = scaled[lane] - row[lane] * carried[lane];
-            scaled[lane] = x[stride + lane] * row[4 * lanes + lane];
-            x[lane] = carried[lane];
+            const double lower = row[lane];
+            const double next_lower = row[3 * lanes + lane];
+            const double first = x[lane] * row[lanes + lane];
+            const double second = x[stride + lane] * row[4 * lanes + lane] - next_lower * first;
+            x[lane] = first - lower * carried[lane];
+            carried[lane] = second + next_lower * lower * carried[lane];
+            x[stride + lane] = carried[lane];
         }
+    }
+    if (p < to) {
+        eliminate_at(lanes, 1, panel, p);
     }
 }
 
@@ -123,6 +141,9 @@ UNROLLED void eliminate_inner(size_t lanes, const panel_view *panel, size_t from
 UNROLLED void substitute_inner(size_t lanes, size_t sum_lanes, const panel_view *panel, size_t from,
                                size_t to)
 {
+    if ((to - from) % 2 == 1) {
+        substitute_at(lanes, 1, sum_lanes, panel, --to);
+    }
     const size_t stride = panel->stride;
     const double *upper = panel->factors + (3 * to + 2) * lanes;
     double *x = panel->x + to * stride;
@@ -131,24 +152,25 @@ UNROLLED void substitute_inner(size_t lanes, size_t sum_lanes, const panel_view 
     for (size_t lane = 0; lane < lanes; lane++) {
         carried[lane] = x[lane];
     }
-    for (size_t p = to; p-- > from;) {
-        upper -= 3 * lanes;
-        x -= stride;
-        if (panel->soon[1] != NULL) {
-            prefetch(panel->soon[1], (to - p) * LANES, 0);
-        }
-        if (sum_lanes > 0) { /* the block of positions before this one comes next */
-            prefetch(x, 0, LANES * stride);
-            prefetch(panel->sum, p * panel->sum_stride, LANES * panel->sum_stride);
-        }
+    for (size_t p = to; p > from;) {
+        fetch_pair(panel->soon[1], to - p);
+        p -= 2;
+        upper -= 6 * lanes;
+        x -= 2 * stride;
+        double between[LANES];
 #pragma omp simd
         for (size_t lane = 0; lane < lanes; lane++) {
-            carried[lane] = x[lane] - upper[lane] * carried[lane];
+            const double own = upper[lane];
+            const double next = upper[3 * lanes + lane];
+            between[lane] = x[stride + lane] - next * carried[lane];
+            carried[lane] = (x[lane] - own * x[stride + lane]) + own * next * carried[lane];
             if (sum_lanes == 0) {
+                x[stride + lane] = between[lane];
                 x[lane] = carried[lane];
             }
         }
         if (sum_lanes > 0) {
+            add_to_sum(sum_lanes, panel, p + 1, between);
             add_to_sum(sum_lanes, panel, p, carried);
         }
     }

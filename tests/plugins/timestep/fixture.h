@@ -48,12 +48,9 @@ static inline void lattice_point(const rf_lattice *at, size_t k, double *x)
     }
 }
 
-static inline double quadratic(int axes, const double *x)
+static inline double quadratic(const double *x)
 {
-    double sum = 0.0;
-    for (int axis = 0; axis < axes; axis++) {
-        sum += x[axis];
-    }
+    const double sum = x[0] + x[1] + x[2];
     return 1.0 + sum * sum;
 }
 
@@ -72,7 +69,7 @@ static inline rf_status box_diffusion(void *self, int i, int j, const rf_lattice
 {
     const box *model = self;
     for (size_t k = 0; k < rf_lattice_total(at); k++) {
-        double x[RF_MAX_AXES];
+        double x[RF_MAX_AXES] = {0.0};
         lattice_point(at, k, x);
         out[k] = diffusion_at(model, time) * (i == j ? 1.0 : model->correlation) *
                  (1.0 + model->skew * sin(x[0] + 2.0 * x[1] + 3.0 * x[2] + 4.0 * x[0] * x[1]));
@@ -108,9 +105,9 @@ static inline rf_status box_source(void *self, const rf_lattice *at, double time
     const double n = model->axes;
     const double curvature = 2.0 * n * (1.0 + (n - 1.0) * model->correlation);
     for (size_t k = 0; k < rf_lattice_total(at); k++) {
-        double x[RF_MAX_AXES];
+        double x[RF_MAX_AXES] = {0.0};
         lattice_point(at, k, x);
-        const double q = quadratic(model->axes, x);
+        const double q = quadratic(x);
         const double sum = sqrt(q - 1.0);
         const double jump = 1.0 + (n - sum) * (n - sum) - q;
         const double rate = diffusion_at(model, time) * curvature + 2.0 * n * model->drift * sum -
@@ -150,7 +147,7 @@ static inline rf_status box_side_values(void *data, const rf_points *points, con
         for (int axis = 0; axis < model->axes; axis++) {
             x[axis] = points->x[axis][k];
         }
-        out[0][k] = model->manufactured ? amplitude(*time) * quadratic(model->axes, x) : 0.0;
+        out[0][k] = model->manufactured ? amplitude(*time) * quadratic(x) : 0.0;
     }
     return RF_OK;
 }
@@ -267,9 +264,9 @@ static inline void advance(fixture *made, double time, size_t steps)
 static inline double quadratic_at(const fixture *made, size_t node)
 {
     const rf_lattice nodes = rf_mesh_lattice(&made->mesh, RF_AT_NODES);
-    double x[RF_MAX_AXES];
+    double x[RF_MAX_AXES] = {0.0};
     lattice_point(&nodes, node, x);
-    return quadratic(made->box.axes, x);
+    return quadratic(x);
 }
 
 static inline void start_from_noise(fixture *made)
