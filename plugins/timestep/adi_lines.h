@@ -28,6 +28,7 @@ typedef struct panel_view {
     /* Where the backward steps add their first `sum_lanes` lanes, in place of keeping them. */
     double *sum;
     size_t sum_stride;
+    bool in_blocks; /* of LANES positions */
 
     /* Arrays that will be needed soon, or null. While the steps of a long solve wait on each other
      * they fetch a cache line of each a position: the first going forward, the second back. */
@@ -68,12 +69,13 @@ UNROLLED void eliminate_at(size_t lanes, size_t reach, const panel_view *panel, 
     }
 }
 
-/* The block of positions before this one comes next, and processors do not foresee that. */
 UNROLLED void add_to_sum(size_t sum_lanes, const panel_view *panel, size_t p, const double *x)
 {
     double *sum = panel->sum + p * panel->sum_stride;
-    prefetch(panel->x, p * panel->stride, LANES * panel->stride);
-    prefetch(sum, 0, LANES * panel->sum_stride);
+    if (panel->in_blocks) { /* processors do not foresee a walk backwards by blocks */
+        prefetch(panel->x, p * panel->stride, LANES * panel->stride);
+        prefetch(sum, 0, LANES * panel->sum_stride);
+    }
 #pragma omp simd
     for (size_t lane = 0; lane < LANES; lane++) {
         if (lane < sum_lanes) {

@@ -2,9 +2,9 @@
  *
  * It takes two passes over the mesh. The first goes by slabs, which are strips of LANES rows on two
  * axes and planes on three. While a slab is in cache it gets its right-hand side, its solves along
- * every axis but the last and, on two axes and one thread, the forward steps along the last. The
- * second pass finishes the last axis. Threads share out slabs and then columns, so each node sees
- * the same arithmetic however many there are. */
+ * every axis but the last and, on a large mesh of two axes and one thread, the forward steps along
+ * the last. The second pass finishes the last axis. Threads share out slabs and then columns, so
+ * each node sees the same arithmetic however many there are. */
 #ifndef TIMESTEP_ADI_STAGE_H
 #define TIMESTEP_ADI_STAGE_H
 
@@ -36,6 +36,12 @@ typedef struct stage_work {
     double *scratch;     /* two strips for each thread */
     strip_start *strips; /* and one past the last */
 } stage_work;
+
+/* Larger meshes go along the last axis in blocks of LANES positions, so that rows are streamed. */
+static inline bool is_small(const stage_work *work)
+{
+    return work->system->mesh->total <= 12000;
+}
 
 static inline size_t strip_size(const stage_work *work)
 {
@@ -171,7 +177,8 @@ typedef struct panel_range {
     size_t last;
 } panel_range;
 
-UNROLLED panel_view view_panel(const stage_work *work, const panel_range *range, size_t index)
+UNROLLED panel_view view_panel(const stage_work *work, const panel_range *range, size_t index,
+                               bool in_blocks)
 {
     const line_set *set = &work->lines[range->axis];
     const size_t plane = work->lines[0].layer_panels * strip_size(work);
@@ -179,7 +186,8 @@ UNROLLED panel_view view_panel(const stage_work *work, const panel_range *range,
         .set = set,
         .factors = set->factors + set->place[range->layer * set->layer_panels + index],
         .x = work->change + range->layer * (range->axis == 1 ? plane : work->pitch) + index * LANES,
-        .stride = range->axis == 1 ? work->pitch : plane};
+        .stride = range->axis == 1 ? work->pitch : plane,
+        .in_blocks = in_blocks};
 }
 
 /* The forward steps of the LANES positions in each of blocks `from` up to `to`. */
@@ -190,34 +198,51 @@ RF_KERNEL(eliminate_blocks,
     const size_t length = work->lines[range->axis].length;
     for (size_t p = from * LANES; p < to * LANES; p += LANES) {
         for (size_t index = range->first; index < range->last; index++) {
-            const panel_view panel = view_panel(work, range, index);
+            const panel_view panel = view_panel(work, range, index, true);
             eliminate(LANES, &panel, p, p + LANES < length ? p + LANES : length);
         }
     }
 }
 
-/* The backward steps of one block. Unless `base` is null they finish D, which is added to it. */
+/* Backward steps of one panel. Unless `base` is null they finish D, which is added to it. */
+UNROLLED void finish_panel(const stage_work *work, const panel_range *range, size_t index,
+                           size_t from, size_t to, double *base, bool in_blocks)
+{
+    panel_view panel = view_panel(work, range, index, in_blocks);
+    if (base == NULL) {
+        substitute(LANES, 0, &panel, from, to);
+        return;
+    }
+    const size_t lines_left = panel.set->side_count - index * LANES;
+    panel.sum = base + range->layer * panel.set->layer_stride + index * LANES;
+    panel.sum_stride = work->system->mesh->stride[range->axis];
+    if (lines_left >= LANES) {
+        substitute(LANES, LANES, &panel, from, to);
+    } else {
+        substitute(LANES, lines_left, &panel, from, to);
+    }
+}
+
 RF_KERNEL(substitute_block,
           (const stage_work *work, const panel_range *range, size_t block, double *base),
           (work, range, block, base))
 {
-    const line_set *set = &work->lines[range->axis];
+    const size_t length = work->lines[range->axis].length;
     const size_t from = block * LANES;
-    const size_t to = from + LANES < set->length ? from + LANES : set->length;
     for (size_t index = range->first; index < range->last; index++) {
-        panel_view panel = view_panel(work, range, index);
-        const size_t lines_left = set->side_count - index * LANES;
-        if (base == NULL) {
-            substitute(LANES, 0, &panel, from, to);
-            continue;
-        }
-        panel.sum = base + range->layer * set->layer_stride + index * LANES;
-        panel.sum_stride = work->system->mesh->stride[range->axis];
-        if (lines_left >= LANES) {
-            substitute(LANES, LANES, &panel, from, to);
-        } else {
-            substitute(LANES, lines_left, &panel, from, to);
-        }
+        finish_panel(work, range, index, from, from + LANES < length ? from + LANES : length, base,
+                     true);
+    }
+}
+
+/* Whole lines, a panel at a time, for layers small enough to stay in cache. */
+RF_KERNEL(solve_range, (const stage_work *work, const panel_range *range, double *base),
+          (work, range, base))
+{
+    for (size_t index = range->first; index < range->last; index++) {
+        const panel_view panel = view_panel(work, range, index, false);
+        eliminate(LANES, &panel, 0, panel.set->length);
+        finish_panel(work, range, index, 0, panel.set->length, base, false);
     }
 }
 
@@ -247,12 +272,11 @@ static inline void first_pass(const stage_work *work, const stage *task, int sha
             columns.layer = slab;
             for (size_t strip = 0; strip < strips; strip++) {
                 solve_strip(host, work, task, slab * strips + strip, scratch);
-                eliminate_blocks(host, work, &columns, strip, strip + 1);
             }
-            substitute_range(work, &columns, NULL);
+            solve_range(host, work, &columns, NULL);
         } else {
             solve_strip(host, work, task, slab, scratch);
-            if (work->threads == 1) {
+            if (work->threads == 1 && !is_small(work)) {
                 eliminate_blocks(host, work, &columns, slab, slab + 1);
             }
         }
@@ -274,6 +298,10 @@ static inline void second_pass(const stage_work *work, const stage *task, int sh
         end = share_start(work, set->layer_count, share + 1);
     }
     for (; range.layer < end; range.layer++) {
+        if (is_small(work)) {
+            solve_range(host, work, &range, task->base);
+            continue;
+        }
         if (axis == 2 || work->threads > 1) {
             eliminate_blocks(host, work, &range, 0, panels_for(set->length));
         }

@@ -3,9 +3,9 @@
 
 #include <stdlib.h>
 
-static const size_t SHAPES[][RF_MAX_AXES] = {{5},         {30},        {5, 5},    {8, 16},
-                                             {17, 9},     {43, 50},    {5, 5, 5}, {9, 17, 6},
-                                             {26, 27, 7}, {35, 26, 23}};
+static const size_t SHAPES[][RF_MAX_AXES] = {{5},        {30},        {5, 5},      {8, 16},
+                                             {17, 9},    {43, 50},    {115, 107},  {5, 5, 5},
+                                             {9, 17, 6}, {26, 27, 7}, {35, 26, 23}};
 
 static box box_of_shape(const size_t *count, double skew)
 {
