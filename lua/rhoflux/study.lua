@@ -45,6 +45,11 @@ local records = setmetatable({}, { __mode = "k" })
 
 local function record_of(self)
   local record = check.receiver(records, self, "study")
+  for index, row in ipairs(self.rows) do
+    if not record.runs[row] then
+      check.fail(("rows[%d]"):format(index), "is not one of this study's own rows")
+    end
+  end
   return { plan = record.plan, runs = record.runs, rows = self.rows, title = self.title,
     interrupted = self.interrupted }
 end

@@ -48,7 +48,10 @@ t.test("the module works in the stock interpreter", function()
 end)
 
 -- Each script asks a shell to interrupt it, and would otherwise outlast `timeout`.
-local interrupter = preamble .. 'local shell = io.popen "sleep 0.3; kill -INT $PPID"\n'
+local interrupter = preamble .. [[
+rf.compare(call) -- loads the code, so that the signal finds the work under way
+local shell = io.popen "sleep 0.4; kill -INT $PPID"
+]]
 
 t.test("Ctrl-C ends a solve, a function and a loop, whatever pcall does", function()
   for _, body in ipairs {

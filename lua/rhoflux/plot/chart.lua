@@ -46,15 +46,17 @@ local function gather(self, log)
   return lists, box
 end
 
---- A fan of slopes in the lower left corner, under every curve.
+--- A fan of slopes in the lower left corner, under every point that is not hollow.
 local function add_guides(add, orders, lists, box)
   local left, top = box.x[1], math.huge
   local ratio = (box.x[2] / left) ^ 0.35
   for _, points in ipairs(lists) do
     for _, point in ipairs(points) do
-      top = math.min(top, point.y * (point.x / left) ^ orders[1] / 2)
+      local under = point.y * (point.x / left) ^ orders[1] / 2
+      top = point.hollow and top or math.min(top, under)
     end
   end
+  top = top < math.huge and top or box.y[1] / 2
   for _, order in ipairs(orders) do
     local low = top / ratio ^ order
     add("set arrow from %s,%s to %s,%s nohead lc rgb '#666666' dt (2,2)",
