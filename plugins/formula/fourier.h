@@ -242,7 +242,7 @@ static inline bool is_plain_option_under(const rf_contract *contract, const char
     const payoff_kind kind = kind_of(&contract->payoff);
     return contract->features == 0 && rf_part_is(&contract->model, model) &&
            rf_part_value(&contract->model, "rate", RF_CURVE) != NULL &&
-           rf_part_value(&contract->model, "yield", RF_CURVE) != NULL &&
+           asset_curve(&contract->model, "yield", 0) != NULL &&
            (kind == VANILLA || kind == DIGITAL);
 }
 
@@ -269,7 +269,7 @@ static inline rf_status fourier_values(const void *self, const rf_host *host,
     const double discount =
         exp(-rf_curve_integral(rf_part_value(part, "rate", RF_CURVE), NULL, time, maturity));
     const double kept =
-        exp(-rf_curve_integral(rf_part_value(part, "yield", RF_CURVE), NULL, time, maturity));
+        exp(-rf_curve_integral(asset_curve(part, "yield", 0), NULL, time, maturity));
     const bool jumps = number_of(part, "jump_rate") > 0.0;
     fourier model = {.host = host,
                      .digital = payoff.kind == DIGITAL,

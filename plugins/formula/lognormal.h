@@ -29,16 +29,6 @@ static inline bool is_plain_lognormal(const rf_contract *contract)
     return contract->features == 0 && is_lognormal(contract);
 }
 
-/* One asset's curve from a list, in which a single curve serves all. Null if there is none. */
-static inline const rf_curve *asset_curve(const rf_part *model, const char *name, int asset)
-{
-    const rf_curves *list = rf_part_value(model, name, RF_CURVES);
-    if (list == NULL || list->count == 0) {
-        return NULL;
-    }
-    return &list->curves[list->count > 1 ? asset : 0];
-}
-
 static inline double correlation_of(const rf_part *model, size_t i, size_t j)
 {
     const rf_matrix *matrix = rf_part_value(model, "correlation", RF_MATRIX);

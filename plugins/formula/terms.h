@@ -45,6 +45,16 @@ static inline double item_of(const rf_part *part, const char *name, size_t index
     return list != NULL && index < list->count ? list->values[index] : otherwise;
 }
 
+/* One asset's curve from a list, in which a single curve serves all. Null if there is none. */
+static inline const rf_curve *asset_curve(const rf_part *model, const char *name, int asset)
+{
+    const rf_curves *list = rf_part_value(model, name, RF_CURVES);
+    if (list == NULL || list->count == 0) {
+        return NULL;
+    }
+    return &list->curves[list->count > 1 ? asset : 0];
+}
+
 static inline payoff_kind kind_of(const rf_part *payoff)
 {
     static const char *const names[OTHER_PAYOFF] = {

@@ -213,15 +213,8 @@ static rf_status add_nonlocal(const void *self, void *data, double time, const d
     return RF_OK;
 }
 
-/* Taken explicitly, the term is unstable once a step expects more than two jumps. */
-static double longest_step(const void *self)
-{
-    const double rate = ((const settings *)self)->jump_rate;
-    return rate > 0.0 ? 1.0 / rate : INFINITY;
-}
-
-RF_OPERATIONS(rf_model, HESTON_OPERATIONS, .longest_step = longest_step,
-              .start_nonlocal = start_nonlocal, .add_nonlocal = add_nonlocal);
+RF_OPERATIONS(rf_model, HESTON_OPERATIONS, .start_nonlocal = start_nonlocal,
+              .add_nonlocal = add_nonlocal);
 RF_PLUGIN(RF_MODEL, .name = "bates", .summary = "Heston's model with lognormal jumps in the price",
           .min_axes = 2, .max_axes = 2, .traits = RF_DRIFT_DOMINATES | RF_STEADY_VARIABLES,
           RF_SETTINGS(settings, parameters), .setup = set_up);

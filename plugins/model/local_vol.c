@@ -200,8 +200,9 @@ static rf_status fill_product(const settings *model, const axis_factor factors[M
         const size_t from = to > BATCH ? to - BATCH : 0;
         double along[BATCH];
         RF_TRY(fill_batch(model, 1, factors[1], to - from, at->x[1] + from, time, along));
-        scale_rows(model->host, at->count[0], from, to, 0.0, 1.0, along, out);
-        to = from;
+        for (; to > from; to--) {
+            scale_row(at, to - 1, along[to - 1 - from], out);
+        }
     }
     return RF_OK;
 }
@@ -304,9 +305,7 @@ static rf_status spread(void *self, const rf_spread_request *request, rf_spread 
     const double start = request->start[asset];
     const double maturity = request->maturity;
     if (start == 0.0) {
-        /* A price of zero stays there. */
-        out->hard_low = true;
-        out->high = out->power = out->width = 1.0;
+        spread_from_zero(out);
         return RF_OK;
     }
     double deviation = 0.0;
