@@ -64,6 +64,7 @@ const check_suite *check_suite_of(rf_kind kind);
 rf_status check_descriptor(const check_subject *subject, check_finding *finding);
 rf_status check_same_twice(check_trial *trial);
 rf_status check_two_threads(check_trial *trial);
+rf_status check_globals(check_trial *trial);
 
 /* The user's parameters (or null), with samples for any that are missing. The caller frees it. */
 rf_spec *check_parameters(const rf_plugin *plugin, const rf_spec *given, int count);

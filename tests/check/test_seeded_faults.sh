@@ -79,6 +79,8 @@ test_a_lack_that_is_not_declared() {
 
 test_state_or_output_that_a_plugin_must_not_have() {
     caught payoff "- terms->strike);" "- terms->strike) + 1e-13 * rand() / RAND_MAX;" "the same result twice" "rand()"
+    caught diffusion "const double transmissibility =" "static double transmissibility; transmissibility =" \
+        "no mutable globals" "static"
     caught grid "(void)self;" 'puts("here");' "silence" "it printed: here"
 }
 
