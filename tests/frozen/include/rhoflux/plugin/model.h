@@ -2,6 +2,7 @@
 #ifndef RHOFLUX_PLUGIN_MODEL_H
 #define RHOFLUX_PLUGIN_MODEL_H
 
+#include <rhoflux/plugin/descriptor.h>
 #include <rhoflux/plugin/mesh.h>
 
 RF_BEGIN_DECLARATIONS
@@ -105,6 +106,14 @@ typedef struct rf_model {
 
     /* The longest step, in years, over which the nonlocal term may be treated explicitly. */
     double (*longest_step)(const void *self);
+
+    /* In place of `change_variables`, for a European payoff on prices that spread very widely: the
+     * instance becomes the equation of W = U / numeraire, in variables that put today's point at 0
+     * whatever the powers. The numeraire is prod S_i^powers[i] times any function of time, and
+     * `numeraire` gives it at points of asset prices. `describe` is called again afterwards. */
+    rf_status (*change_numeraire)(void *self, const rf_variables_request *request,
+                                  const double *powers, rf_claims *claims);
+    void (*numeraire)(const void *self, const rf_points *prices, double time, double *out);
 } rf_model;
 
 RF_END_DECLARATIONS

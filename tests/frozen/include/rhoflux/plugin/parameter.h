@@ -8,7 +8,8 @@
 RF_BEGIN_DECLARATIONS
 
 /* What the user may type, the C type that it is stored as, and [the value if it is left out and
- * has no fallback]. Stored values live as long as the instance. Numbers are always finite. */
+ * has no fallback]. Stored values live as long as the instance. Numbers are always finite, and a
+ * list that was given is never empty. */
 typedef enum rf_type {
     RF_NUMBER,   /* double [NaN] */
     RF_INTEGER,  /* int [0] */
@@ -43,9 +44,9 @@ typedef struct rf_parameter {
     size_t offset;        /* of the stored value in the plugin's struct */
     const char *fallback; /* the default as text: "0.5", "false", "region"; or null */
     double minimum;       /* inclusive limits of every number in it; none if both are 0 */
-    double maximum;
-    const char *choices; /* "region|cell" */
-    const char *help;    /* one line */
+    double maximum;       /* 0 is no limit either above a positive or excluded minimum */
+    const char *choices;  /* "region|cell" */
+    const char *help;     /* one line */
 } rf_parameter;
 
 /* Declares the member of `settings` that has the parameter's name:
