@@ -21,6 +21,9 @@
 
 enum { PRICE, VARIANCE };
 
+/* With no variance at all, the axes still need a length. */
+static const double LEAST_VARIANCE = 1e-8;
+
 /* Heston's model leaves the jump parameters at zero. */
 typedef struct settings {
     rf_curve rate;
@@ -242,14 +245,16 @@ static rf_status change_variables(void *self, const rf_variables_request *reques
     return RF_OK;
 }
 
-/* Taken explicitly, the jump term is unstable once a step expects more than two jumps.
- * Extrapolation also needs steps that resolve the variance's reversion, or errors do not yet fall
- * as dt^2. */
+/* Taken explicitly, the jump term is unstable once a step expects more than two jumps. For errors
+ * to fall as dt^2, which extrapolation relies on, steps must also resolve the variance's reversion,
+ * and the splitting error at the kink, which grows with the variance's correlated noise. */
 static double longest_step(const void *self)
 {
     const settings *model = self;
-    const double reversion = fmin(0.5 * model->kappa, 50.0 / model->maturity);
-    const double pace = fmax(model->jump_rate, model->pricing ? reversion : 0.0);
+    const double level = fmax(0.5 * (model->v0 + model->vbar), LEAST_VARIANCE);
+    const double noise = fabs(model->correlation) * model->xi / sqrt(level * model->maturity);
+    const double resolving = fmin(0.5 * model->kappa + noise, 50.0 / model->maturity);
+    const double pace = fmax(model->jump_rate, model->pricing ? resolving : 0.0);
     return pace > 0.0 ? 1.0 / pace : INFINITY;
 }
 

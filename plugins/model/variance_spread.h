@@ -6,9 +6,6 @@
 
 #include "stochastic_variance.h"
 
-/* With no variance at all, the axes still need a length. */
-static const double LEAST_VARIANCE = 1e-8;
-
 /* The integral of exp(-kappa t) up to `time`. */
 static inline double memory(const settings *model, double time)
 {
@@ -109,7 +106,7 @@ static inline void spread_price(const settings *model, const rf_spread_request *
         -shear_at(model, v0) - shear_at(model, v0 + model->kappa * model->vbar * remembered);
     out->low = start * exp(travel[0] - below - sheared);
     out->high = start * exp(travel[1] + above + sheared);
-    out->shift = 0.18 * start;
+    out->shift = 0.18 * start / (1.0 + 0.1 * below * below);
     out->power = above > 2.0 ? fmin(above / 32.0, 0.25) : 0.0;
     if (out->low < 0.05 * out->shift) {
         out->low = 0.0;
