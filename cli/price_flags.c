@@ -132,9 +132,9 @@ int cli_read_price_job(const cli_call *call, cli_price_job *job)
                                .date_order = order == NULL      ? BOOK_ANY_ORDER
                                              : is(order, "dmy") ? BOOK_DMY
                                                                 : BOOK_MDY,
-                               .decimal = decimal == NULL        ? '\0'
-                                          : is(decimal, "point") ? '.'
-                                                                 : ',',
+                               .decimal = (char)(decimal == NULL        ? '\0'
+                                                 : is(decimal, "point") ? '.'
+                                                                        : ','),
                                .output = cli_value(call, "output"),
                                .stream = stdout,
                                .resume = cli_value(call, "resume") != NULL,

@@ -152,6 +152,15 @@ test_a_book_too_large_for_memory_streams_from_a_pipe() {
     assert_equal "$out" "id"$'\n'"$(seq 30000)"
 }
 
+# Three strikes on one asset, and a `rate` of its own. At maturity it pays rate * (10 - 2 * 5 + 3).
+test_a_new_plugins_parameters_are_columns() {
+    printf '%s\n' payoff,spot,strike1,strike2,strike3,maturity,vol,model.rate,payoff.rate,rate \
+        butterfly,100,90,95,97,0,20%,5%,2, butterfly,100,90,95,97,0,20%,,,2% >book.csv
+    expect 3 rhoflux price book.csv --plugin-path "$BUILD_DIR/tests/book/plugins"
+    assert_equal "$(cell price 1 <<<"$out")" 6
+    assert_has "$out" "name the columns model.rate and payoff.rate"
+}
+
 test_a_method_file_changes_the_scheme() {
     one_call >book.csv
     expect 0 rhoflux price book.csv

@@ -1,0 +1,31 @@
+/* A payoff that books know nothing of: rate * ((S - K1)+ - 2 (S - K2)+ + (S - K3)+). */
+#include <rhoflux/plugin.h>
+
+#include <math.h>
+
+typedef struct settings {
+    rf_numbers strikes;
+    double rate;
+} settings;
+
+static const rf_parameter parameters[] = {
+    RF_PARAMETER(settings, strikes, RF_NUMBERS, .flags = RF_REQUIRED, .help = "three strikes"),
+    RF_PARAMETER(settings, rate, RF_NUMBER, .fallback = "1", .help = "the participation"),
+};
+
+static rf_status values(const void *self, const rf_points *prices, double *out)
+{
+    const settings *terms = self;
+    for (size_t point = 0; point < prices->count; point++) {
+        out[point] = 0.0;
+        for (size_t leg = 0; leg < terms->strikes.count; leg++) {
+            const double call = fmax(prices->x[0][point] - terms->strikes.values[leg], 0.0);
+            out[point] += terms->rate * (leg == 1 ? -2.0 : 1.0) * call;
+        }
+    }
+    return RF_OK;
+}
+
+RF_OPERATIONS(rf_payoff, .values = values);
+RF_PLUGIN(RF_PAYOFF, .name = "butterfly", .summary = "three calls on one asset",
+          RF_SETTINGS(settings, parameters));
