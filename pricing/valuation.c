@@ -1,4 +1,5 @@
 /* Marches a contract's legs from maturity to today, stopping on its dates. */
+#include "obstacle.h"
 #include "stops.h"
 
 #include <math.h>
@@ -30,13 +31,6 @@ rf_status rf_leg_payoff(leg *part, double time, const double **out)
     }
     part->payoff_time = time;
     return RF_OK;
-}
-
-static rf_status obstacle(void *data, double time, const double **out)
-{
-    leg *part = data;
-    *out = NULL;
-    return rf_may_exercise(part->whole->problem, time) ? rf_leg_payoff(part, time, out) : RF_OK;
 }
 
 /* The leg that has come in is one step ahead, so its values are interpolated in time too. */
@@ -110,8 +104,6 @@ static rf_status start_leg(leg *part)
                             .convection = &chosen->convection,
                             .timestep = &chosen->timestep,
                             .solver = &chosen->solver,
-                            .obstacle = part->is_live && given->style == AMERICAN ? obstacle : NULL,
-                            .obstacle_data = part,
                             .match_drift = chosen->match_drift,
                             .threads = chosen->threads};
     for (int s = 0; s < 2 * given->shape.axes; s++) {
@@ -130,6 +122,7 @@ static rf_status start_leg(leg *part)
         RF_TRY(status);
         equation.reference = &part->exact.function;
     }
+    RF_TRY(part->is_live && given->style == AMERICAN ? rf_obstacle_attach(part, &equation) : RF_OK);
     return rf_march_create(whole->host, &equation, &part->march);
 }
 

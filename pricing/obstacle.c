@@ -1,0 +1,217 @@
+/* The obstacle: the payoff at the nodes, raised next to its ridges.
+ *
+ * A ridge is a concave kink or the top of a jump, as in a call on the minimum or a digital. The
+ * holder exercises right on it, where there is seldom a node. The payoff at nodes alone would move
+ * that boundary by up to a spacing, and by the same distance on several nested grids, which then
+ * agree on a wrong price. But the value is smooth up to the ridge r, and at least the payoff g on
+ * it. So at a node x beside it, whose neighbour on the other side is x', to second order
+ *
+ *     U(x) >= w U(x') + (1 - w) g(r),   w = (r - x) / (r - x').
+ *
+ * U(x') may lag by a step, since next to a boundary that stands still it hardly changes. */
+#include "obstacle.h"
+
+#include <math.h>
+
+enum { SAMPLES = 5, HALVINGS = 14 };
+
+/* How many times more than those two steps away a node must bulge to lie beside a ridge. */
+static const double prominence = 4.0;
+static const double rounding = 1e-11;
+
+/* U[node] >= weight * U[neighbour] + rest */
+typedef struct ridge_bound {
+    size_t node;
+    size_t neighbour;
+    double weight;
+    double rest;
+} ridge_bound;
+
+typedef struct obstacle {
+    leg *part;
+    double time; /* the leg's payoff_time, when the bounds were found */
+    size_t count;
+    size_t capacity;
+    ridge_bound *bounds;
+    double *values; /* a node array, which holds the bulges while the bounds are found */
+} obstacle;
+
+/* How far the payoff at each node stands above the chord between its neighbours on an axis. */
+static void measure_bulges(const leg *part, int axis, double *restrict bulges)
+{
+    const rf_mesh *mesh = &part->layout.mesh;
+    const size_t stride = mesh->stride[axis];
+    const double *restrict payoff = part->payoff;
+    memset(bulges, 0, mesh->total * sizeof *bulges);
+    for (size_t i = 1; i + 1 < mesh->count[axis]; i++) {
+        const double share = 0.5 * mesh->spacing[axis][i] / mesh->width[axis][i];
+        for (size_t start = i * stride; start < mesh->total; start += stride * mesh->count[axis]) {
+            for (size_t k = start; k < start + stride; k++) {
+                const double chord =
+                    share * payoff[k - stride] + (1.0 - share) * payoff[k + stride];
+                bulges[k] = rf_max(payoff[k] - chord - rounding * fabs(chord), 0.0);
+            }
+        }
+    }
+}
+
+/* A ridge lifts the two nodes beside it, and a smooth bend those further off as well. */
+static bool is_beside_ridge(const rf_mesh *mesh, int axis, const double *bulges, size_t node)
+{
+    const size_t reach = 2 * mesh->stride[axis];
+    return bulges[node] > 0.0 &&
+           (node < reach || bulges[node] > prominence * bulges[node - reach]) &&
+           (node + reach >= mesh->total || bulges[node] > prominence * bulges[node + reach]);
+}
+
+typedef struct summit {
+    double place;
+    double payoff;
+    double height; /* above the chord */
+} summit;
+
+/* Halves the interval from a node to the next, always keeping the half that bends more, and gives
+ * the point met on the way that stands highest above the chord. */
+static rf_status find_summit(const leg *part, int axis, size_t node, double time, summit *top)
+{
+    const problem *given = part->whole->problem;
+    const size_t next = node + part->layout.mesh.stride[axis];
+    const double start = part->nodes.x[axis][node];
+    double length = part->nodes.x[axis][next] - start;
+    const double slope = (part->payoff[next] - part->payoff[node]) / length;
+    double x[RF_MAX_AXES][SAMPLES];
+    const rf_points points = {SAMPLES, part->nodes.dimension, {x[0], x[1], x[2]}};
+    for (int k = 0; k < SAMPLES * points.dimension; k++) {
+        x[k / SAMPLES][k % SAMPLES] = part->nodes.x[k / SAMPLES][node];
+    }
+    *top = (summit){start, part->payoff[node], 0.0};
+    double low = start;
+    for (int pass = 0; pass < HALVINGS; pass++) {
+        double paid[SAMPLES];
+        for (int k = 0; k < SAMPLES; k++) {
+            x[axis][k] = low + length * k / (SAMPLES - 1);
+        }
+        const rf_points prices = rf_problem_prices(given, &points, time, part->whole->room);
+        RF_TRY(rf_problem_pay(given, &prices, paid));
+        for (int k = 0; k < SAMPLES; k++) {
+            const double height = paid[k] - part->payoff[node] - slope * (x[axis][k] - start);
+            *top = height > top->height + rounding * fabs(paid[k])
+                       ? (summit){x[axis][k], paid[k], height}
+                       : *top;
+        }
+        const bool upper =
+            fabs(paid[2] - 2.0 * paid[3] + paid[4]) > fabs(paid[0] - 2.0 * paid[1] + paid[2]);
+        length *= 0.5;
+        low += upper ? length : 0.0;
+    }
+    return RF_OK;
+}
+
+static rf_status add_bound(obstacle *least, int axis, size_t node, size_t neighbour,
+                           const summit *top)
+{
+    if (least->count == least->capacity) {
+        least->capacity = 2 * least->capacity + 16;
+        ridge_bound *more = rf_allocate(least->part->whole->host, least->capacity, ridge_bound);
+        if (more == NULL) {
+            return RF_NO_MEMORY;
+        }
+        for (size_t k = 0; k < least->count; k++) {
+            more[k] = least->bounds[k];
+        }
+        least->bounds = more;
+    }
+    const double *along = least->part->nodes.x[axis];
+    const double weight = (top->place - along[node]) / (top->place - along[neighbour]);
+    least->bounds[least->count++] =
+        (ridge_bound){node, neighbour, weight, (1.0 - weight) * top->payoff};
+    return RF_OK;
+}
+
+static rf_status find_ridges(obstacle *least, int axis, double time)
+{
+    const leg *part = least->part;
+    const rf_mesh *mesh = &part->layout.mesh;
+    const size_t stride = mesh->stride[axis];
+    const double *bulges = least->values;
+    measure_bulges(part, axis, least->values);
+    for (size_t k = 0; k + stride < mesh->total; k++) {
+        if (!is_beside_ridge(mesh, axis, bulges, k) &&
+            !is_beside_ridge(mesh, axis, bulges, k + stride)) {
+            continue;
+        }
+        summit top;
+        RF_TRY(find_summit(part, axis, k, time, &top));
+        const size_t index = rf_mesh_index(mesh, axis, k);
+        if (top.height > 0.0 && index > 0) {
+            RF_TRY(add_bound(least, axis, k, k - stride, &top));
+        }
+        if (top.height > 0.0 && index + 2 < mesh->count[axis]) {
+            RF_TRY(add_bound(least, axis, k + stride, k + 2 * stride, &top));
+        }
+    }
+    return RF_OK;
+}
+
+static rf_status evaluate(void *data, double time, const double **out)
+{
+    obstacle *least = data;
+    leg *part = least->part;
+    const rf_mesh *mesh = &part->layout.mesh;
+    *out = NULL;
+    if (!rf_may_exercise(part->whole->problem, time)) {
+        return RF_OK;
+    }
+    RF_TRY(rf_leg_payoff(part, time, out));
+    if (least->time != part->payoff_time) {
+        least->count = 0;
+        for (int axis = 0; axis < mesh->axes; axis++) {
+            RF_TRY(find_ridges(least, axis, part->payoff_time));
+        }
+        least->time = part->payoff_time;
+        memcpy(least->values, part->payoff, mesh->total * sizeof *least->values);
+    }
+    for (size_t k = 0; k < least->count; k++) {
+        least->values[least->bounds[k].node] = part->payoff[least->bounds[k].node];
+    }
+    const double *values = rf_march_values(part->march);
+    for (size_t k = 0; k < least->count; k++) {
+        const ridge_bound *bound = &least->bounds[k];
+        least->values[bound->node] = fmax(least->values[bound->node],
+                                          bound->weight * values[bound->neighbour] + bound->rest);
+    }
+    *out = least->values;
+    return RF_OK;
+}
+
+rf_status rf_obstacle_attach(leg *part, rf_equation *equation)
+{
+    const rf_host *host = part->whole->host;
+    obstacle *made = rf_allocate(host, 1, obstacle);
+    double *values = rf_allocate(host, part->layout.mesh.total, double);
+    if (made == NULL || values == NULL) {
+        return RF_NO_MEMORY;
+    }
+    *made = (obstacle){.part = part, .time = NAN, .values = values};
+    equation->obstacle = evaluate;
+    equation->obstacle_data = made;
+    return RF_OK;
+}
+
+rf_status rf_obstacle_has_ridges(leg *part, bool *found)
+{
+    const rf_mesh *mesh = &part->layout.mesh;
+    const double *payoff = NULL;
+    RF_TRY(rf_leg_payoff(part, 0.0, &payoff));
+    double *bulges = rf_allocate(part->whole->host, mesh->total, double);
+    if (bulges == NULL) {
+        return RF_NO_MEMORY;
+    }
+    for (int axis = 0; axis < mesh->axes; axis++) {
+        measure_bulges(part, axis, bulges);
+        for (size_t k = 0; k < mesh->total; k++) {
+            *found |= is_beside_ridge(mesh, axis, bulges, k);
+        }
+    }
+    return RF_OK;
+}
