@@ -94,9 +94,18 @@ static rf_status add_folders(rf_context *context, size_t count, const char *cons
     return add_folder(context, path, false, error);
 }
 
+/* The C library hands freed memory back to the system until it has seen a large block come and go.
+ * A small price would otherwise spend a third of its time on faulting the same pages in again. */
+static void settle_allocator(void)
+{
+    void *volatile block = malloc((size_t)12 << 20);
+    free(block);
+}
+
 rf_status rf_context_create(size_t folder_count, const char *const *folders, rf_context **context,
                             rf_error *error)
 {
+    settle_allocator();
     *context = NULL;
     rf_context *made = calloc(1, sizeof *made);
     if (made == NULL || pthread_mutex_init(&made->lock, NULL) != 0) {

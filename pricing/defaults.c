@@ -12,7 +12,7 @@ const method_defaults rf_solve_defaults = {
 /* These may improve between releases. */
 const method_defaults rf_price_defaults = {
     .fields = "{ smoothing = 'hat', match_drift = true, grid = 'sinh',"
-              "  diffusion = 'mpfa_o', convection = 'central', timestep = { 'adi', damping = 0 }, "
+              "  diffusion = 'mpfa_o', convection = 'central', timestep = 'adi', "
               "solver = 'klu' }",
     .vanishing_boundary = "degenerate",
     .other_boundary = "linear",

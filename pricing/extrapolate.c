@@ -39,15 +39,14 @@ static double bar(const regularity *how, size_t count, const changes *seen)
 
     /* How far the observed order is from the expected one: 0 if they agree, 2/3 at first order. */
     const double disorder = last / fmax(step, 1e-300);
-    double error = last * fmin(fmax(how->is_rough ? 1.0 : 0.35, 2.5 * disorder), 2.0);
+    double error = last * fmin(fmax(how->is_rough ? 0.65 : 0.25, 2.0 * disorder), 2.0);
     if (count > FEWEST_LEVELS) {
-        const double shrinking = fmin(fmax(before / fmax(last, 1e-300), 2.0), 8.0);
+        const double shrinking = fmin(fmax(before / fmax(last, 1e-300), 2.0), 9.0);
         error = fmax(error, 2.0 * last / (shrinking - 1.0));
-        error = fmax(error, before / (how->is_rough ? 8.0 : 64.0));
+        error = fmax(error, before / (how->is_rough ? 24.0 : 64.0));
     }
-    if (how->is_rough) {
-        error = fmax(error, 0.1 * step);
-    }
+    /* A rough error has a part of the leading order that jumps about from grid to grid. */
+    error = fmax(error, step * (how->is_rough ? 0.02 : (count == FEWEST_LEVELS ? 0.004 : 0.0)));
     /* Values that settle more slowly than at first order may still have far to go. */
     const double settling = seen->value[1] / fmax(step, 1e-300);
     if (settling < 2.0) {

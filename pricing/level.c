@@ -170,20 +170,35 @@ static rf_status find_ageing(valuation *run, const rf_local_value *local, int wi
     return RF_OK;
 }
 
-/* Whether the node nearest to the spot lies on the obstacle. */
-static bool is_exercised(const valuation *run)
+/* Whether the node nearest to the spot lies on the obstacle today, and if so the largest premium
+ * over the payoff among its neighbours. */
+static bool is_exercised(const valuation *run, double *premium)
 {
     const leg *part = &run->contract;
     const rf_mesh *mesh = &part->layout.mesh;
+    const double *values = rf_march_values(part->march);
+    if (run->problem->style != AMERICAN || !rf_may_exercise(run->problem, 0.0) ||
+        part->payoff == NULL) {
+        return false;
+    }
     size_t node = 0;
     for (int axis = 0; axis < mesh->axes; axis++) {
         node += mesh->stride[axis] * nearest_node(mesh, axis, run->resolution.start[axis]);
     }
-    return part->payoff != NULL && rf_march_values(part->march)[node] <= part->payoff[node];
+    if (values[node] > part->payoff[node]) {
+        return false;
+    }
+    for (int side = 0; side < 2 * mesh->axes; side++) {
+        const size_t next =
+            side % 2 ? node + mesh->stride[side / 2] : node - mesh->stride[side / 2];
+        *premium =
+            next < mesh->total ? fmax(*premium, values[next] - part->payoff[next]) : *premium;
+    }
+    return true;
 }
 
 static rf_status read_greeks(valuation *run, const rf_local_value *local, int window,
-                             const double *today, double *reading)
+                             bool exercised, const double *today, double *reading)
 {
     const problem *given = run->problem;
     const derivatives of = with_numeraire(local, today[NUMERAIRE]);
@@ -200,9 +215,7 @@ static rf_status read_greeks(valuation *run, const rf_local_value *local, int wi
         theta += of.gradient[a] * (later[a] - today[a]) / moment;
     }
     /* Where the holder exercises the equation would have the value rise with time; it stays. */
-    const bool is_held =
-        given->style == AMERICAN && run->contract.is_live && rf_may_exercise(given, 0.0);
-    reading[THETA] += is_held && is_exercised(run) ? 0.0 : theta;
+    reading[THETA] += exercised ? 0.0 : theta;
     return RF_OK;
 }
 
@@ -222,7 +235,9 @@ static rf_status add_readings(const pricer *job, valuation *run, bool price_only
         return RF_OK;
     }
     read_probes(part, window, today[NUMERAIRE], out);
-    return job->wants_greeks ? read_greeks(run, &local, window, today, out->reading) : RF_OK;
+    const bool exercised = is_exercised(run, &out->reading[PREMIUM_NEARBY]);
+    return job->wants_greeks ? read_greeks(run, &local, window, exercised, today, out->reading)
+                             : RF_OK;
 }
 
 static rf_status add_piece(const pricer *job, const problem *piece, const rf_shift *shift,

@@ -15,7 +15,9 @@ enum {
     DELTA = PROBE + MAX_PROBES,
     GAMMA = DELTA + RF_MAX_AXES,
     THETA = GAMMA + RF_MAX_AXES * RF_MAX_AXES,
+    PREMIUM_NEARBY, /* over the payoff, at the nodes next to a spot that is exercised */
     READINGS
+
 };
 
 typedef struct level {

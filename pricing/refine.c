@@ -56,7 +56,7 @@ static rf_status start_family(search *state)
     family *levels = &state->trial->family;
     resolution *plan = &levels->coarsest;
     *plan = (resolution){
-        .steps = (size_t)ceil(4.0 * pow(state->scale, has_obstacle(job) ? 2.0 : 1.0) - 0.25),
+        .steps = (size_t)ceil((has_obstacle(job) ? 4.0 * state->scale : 6.0) * state->scale - 0.25),
         .deviations = state->deviations,
         .accuracy = fmin(planning_tolerance(job) * (jumps ? 0.1 : 10.0), 1e-3),
         .refinement = 1};
@@ -159,6 +159,10 @@ static estimate estimate_price(const pricer *job, const family *levels)
     price.error +=
         last->resolution.accuracy * fabs(last->reading[PRICE] - last[-1].reading[PRICE]) +
         1e-12 * scale + 1e-15 * (double)last->steps * fabs(last->reading[PRICE]);
+    /* The true exercise boundary may lie on the other side of the spot, but within a cell of it.
+     * The premium grows like the square of the distance, so it is at most a quarter of the next
+     * node's. */
+    price.error += 0.3 * last->reading[PREMIUM_NEARBY];
     return price;
 }
 
@@ -257,13 +261,13 @@ rf_status rf_pricer_converge(pricer *job, verdict *best)
     search state = {.job = job,
                     .trial = rf_allocate(job->host, 1, verdict),
                     .best = best,
-                    .deviations = sqrt(-2.0 * log(planning_tolerance(job))) + 0.5,
+                    .deviations = sqrt(-2.0 * log(planning_tolerance(job))) + 0.7,
                     .scale = job->problem.shape.axes == 1 ? 2.0 : 1.0};
     if (state.trial == NULL) {
         return RF_NO_MEMORY;
     }
     state.least_scale = state.scale;
-    state.trial->fewest_levels = FEWEST_LEVELS;
+    state.trial->fewest_levels = FEWEST_LEVELS + (job->problem.shape.axes == 1); /* it is cheap */
     best->price.error = INFINITY;
     RF_TRY(start_family(&state));
     while (!state.is_over) {

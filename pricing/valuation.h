@@ -95,10 +95,6 @@ struct valuation {
     leg contract;
     leg come_in;                   /* unused unless the contract is a knock-in */
     double *room[RF_MAX_AXES + 1]; /* RF_PIECEWISE_BATCH entries each */
-
-    /* Optional: called at each stop after today, once that date's events are in the values. */
-    rf_status (*observe)(void *data, valuation *reached, double time);
-    void *observer;
 };
 
 /* `made` must stay where it is. Release it even after a failure. Unless `shift` is null, the model

@@ -195,6 +195,9 @@ rf_system *rf_march_system(rf_march *march);
 /* The nonzeros of A, in the memory of `host`. Rows of fixed nodes are empty. */
 rf_status rf_march_matrix(const rf_march *march, const rf_host *host, rf_sparse *matrix);
 
+/* Counts the nonzeros of A, and the interior rows with a negative entry off the diagonal. */
+void rf_march_count_entries(const rf_march *march, size_t *nonzeros, size_t *negative_rows);
+
 typedef struct rf_march_costs {
     double assembly; /* processor seconds on the calling thread */
     double factoring;

@@ -35,6 +35,17 @@ static rf_status check_quanto(const lognormal *model, const rf_host *host)
                          "has %zu values, but needs one for each of the %zu assets", counts[2],
                          model->vol.count);
     }
+    for (int i = 0; i < model->assets; i++) {
+        for (int j = 0; j < i; j++) {
+            const double *with_fx = model->fx_correlation.values;
+            if (determinant(model->rho[i][j], with_fx[i], with_fx[j]) < -1e-12) {
+                return rf_refuse(host, "fx_correlation",
+                                 "cannot be %g and %g for assets whose own correlation is %g: "
+                                 "together they are not positive semidefinite",
+                                 with_fx[j], with_fx[i], model->rho[i][j]);
+            }
+        }
+    }
     return RF_OK;
 }
 
@@ -45,8 +56,8 @@ static rf_status setup(void *self, const rf_setup *given)
         return rf_refuse(given->host, "yield", "has %zu values, but `vol` has %zu assets",
                          model->yield.count, model->vol.count);
     }
-    RF_TRY(check_quanto(model, given->host));
-    return lognormal_setup(self, given);
+    RF_TRY(lognormal_setup(self, given));
+    return check_quanto(model, given->host);
 }
 
 RF_OPERATIONS(rf_model, LOGNORMAL_OPERATIONS);

@@ -214,7 +214,13 @@ static inline rf_status lognormal_spread(void *self, const rf_spread_request *re
     const double greatest = model->moving[axis] ? 0.0 : way.greatest[axis];
     const double reach = request->deviations * deviation;
     if (model->logarithmic) {
-        *spread = (rf_spread){spread->size, -reach, reach, .power = 1.0, .width = deviation};
+        /* However wide the law, payoffs have detail on a scale of 1 in the log price. */
+        *spread = (rf_spread){spread->size,
+                              -reach,
+                              reach,
+                              .power = 1.0,
+                              .width = deviation,
+                              .share = fmin(fmax(deviation / 1.2, 1.0), 4.0)};
         return RF_OK;
     }
     spread->low = start * exp(fmax(least - 0.5 * variance - down - reach, -150.0));
