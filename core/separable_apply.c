@@ -52,7 +52,9 @@ UNROLLED void sum_panel(size_t depth, size_t rank, const stencil_operator *op, s
             double next = 0.0;
             double own = rate[i] * lowest[depth / 2 * layer_stride + i + 1];
             double before = 0.0;
+#ifndef __SANITIZE_ADDRESS__ /* instrumented, it would be very slow to compile */
 #pragma GCC unroll 24
+#endif
             for (size_t term = 0; term < rank * depth; term++) {
                 const double *weight = along + term / depth * 3 * PANEL;
                 const double *near = lowest + term % depth * layer_stride;

@@ -22,10 +22,11 @@ typedef struct box {
     double wobble;     /* of the diffusion in time */
     bool manufactured; /* else the source and the fixed values are 0 */
     unsigned traits;
-    const char *model;            /* a plugin in place of all the above, on a stretched mesh */
-    const char *diffusion_scheme; /* [nine_point] */
-    const char *convection;       /* [central] */
-    const char *boundary;         /* a plugin that gives rows; [fixed values] */
+    const char *model;               /* a plugin in place of all the above, on a stretched mesh */
+    const char *diffusion_scheme;    /* [nine_point] */
+    const char *convection;          /* [central] */
+    const char *boundary;            /* a plugin that gives rows; [fixed values] */
+    const rf_plugin *own_convection; /* in place of a named one */
     int threads;
     rf_context *context; /* [the shared one] */
 } box;
@@ -217,6 +218,9 @@ static inline rf_status try_open(fixture *made, box model, const char *timestep)
     }
     make_named_part(made, RF_DIFFUSION, model.diffusion_scheme, "nine_point", &made->diffusion);
     make_named_part(made, RF_CONVECTION, model.convection, "central", &made->convection);
+    if (model.own_convection != NULL) {
+        made->convection = (rf_instance){.plugin = model.own_convection};
+    }
     make_named_part(made, RF_BOUNDARY, model.boundary, "linear", &made->boundary);
     make_named_part(made, RF_SOLVER, NULL, "klu", &made->solver);
     RF_TRY(make_part(made, RF_TIMESTEP, test_spec("{ %s }", timestep), &made->timestep));

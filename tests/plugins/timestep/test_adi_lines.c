@@ -16,6 +16,8 @@ static box box_of_shape(const size_t *count, double skew)
     return model;
 }
 
+static const char DOUGLAS[] = "'adi', variant = 'douglas', theta = 0.75, damping = 0";
+
 /* Douglas's step solves P D = dt A U, which is checked by multiplying P out. */
 static void check_douglas_step(fixture *run)
 {
@@ -48,7 +50,7 @@ static void check_every_shape(const char *convection, const char *boundary, doub
         model.boundary = boundary;
         model.diffusion = diffusion;
         fixture run;
-        open_fixture(&run, model, "'adi', variant = 'douglas', theta = 0.75, damping = 0");
+        open_fixture(&run, model, DOUGLAS);
         check_douglas_step(&run);
         close_fixture(&run);
     }
@@ -72,6 +74,36 @@ static void pentadiagonal_lines_are_solved(void **state)
     (void)state;
     check_every_shape("upwind2", NULL, 0.3);
     check_every_shape("upwind2", "degenerate", 0.0);
+}
+
+/* Couples each node with those three steps away, as no shipped scheme does. */
+static rf_status add_far_terms(const void *self, const rf_faces *faces, rf_flux *flux)
+{
+    (void)self;
+    double *before = flux->cell_weights(flux, -RF_MAX_REACH);
+    double *after = flux->cell_weights(flux, RF_MAX_REACH);
+    for (size_t k = 0; k < faces->count; k++) {
+        const size_t index = rf_mesh_index(faces->mesh, faces->axis, k);
+        before[k] = index >= RF_MAX_REACH ? 0.5 * faces->area[k] : 0.0;
+        after[k] = index + RF_MAX_REACH < faces->mesh->count[faces->axis] ? -faces->area[k] : 0.0;
+    }
+    return RF_OK;
+}
+
+static void the_widest_lines_are_solved(void **state)
+{
+    (void)state;
+    const rf_convection operations = {sizeof operations, add_far_terms};
+    const rf_plugin plugin = {.kind = RF_CONVECTION, .operations = &operations, .name = "far"};
+    for (size_t s = 0; s < sizeof SHAPES / sizeof *SHAPES; s++) {
+        box model = box_of_shape(SHAPES[s], 0.0);
+        model.own_convection = &plugin;
+        fixture run;
+        open_fixture(&run, model, DOUGLAS);
+        assert_int_equal(rf_march_system(run.march)->lines[0]->reach, RF_MAX_REACH);
+        check_douglas_step(&run);
+        close_fixture(&run);
+    }
 }
 
 /* The last shape is large enough for the stencil's separable form, which needs equal lines. */
@@ -148,6 +180,7 @@ int main(void)
         cmocka_unit_test(tridiagonal_lines_are_solved),
         cmocka_unit_test(overhanging_boundary_rows_are_solved),
         cmocka_unit_test(pentadiagonal_lines_are_solved),
+        cmocka_unit_test(the_widest_lines_are_solved),
         cmocka_unit_test(threads_do_not_change_a_bit),
         cmocka_unit_test(every_vector_level_of_this_machine_agrees),
     };
