@@ -46,7 +46,11 @@ static double bar(const regularity *how, size_t count, const changes *seen)
         error = fmax(error, before / (how->is_rough ? 24.0 : 64.0));
     }
     /* A rough error has a part of the leading order that jumps about from grid to grid. */
-    error = fmax(error, step * (how->is_rough ? 0.02 : (count == FEWEST_LEVELS ? 0.004 : 0.0)));
+    error = fmax(error, how->is_rough ? 0.02 * step : 0.0);
+    /* Two extrapolations can agree by chance, and with three levels there is no third to tell. */
+    if (count == FEWEST_LEVELS) {
+        error = fmax(error, (how->settles_late ? 0.2 : 0.004) * step);
+    }
     /* Values that settle more slowly than at first order may still have far to go. */
     const double settling = seen->value[1] / fmax(step, 1e-300);
     if (settling < 2.0) {

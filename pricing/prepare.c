@@ -184,15 +184,14 @@ static double leading_order(const method *chosen)
     return order;
 }
 
-/* A free boundary, a corner between two barriers, or a dividend that jumps across a barrier or
- * takes a price to zero. */
+/* A free boundary, a corner between two barriers, or values that are interpolated on the way. */
 static bool has_singularities(const problem *given)
 {
     bool has_corner = false;
     for (size_t k = 1; k < given->barrier_count; k++) {
         has_corner |= given->barriers[k].asset != given->barriers[0].asset;
     }
-    return given->style == AMERICAN || has_corner || given->dividend_count > 0;
+    return given->style == AMERICAN || has_corner || given->dividend_count > 0 || given->knock_in;
 }
 
 rf_status rf_pricer_prepare(pricer *job, const rf_spec *method_spec)
@@ -215,6 +214,7 @@ rf_status rf_pricer_prepare(pricer *job, const rf_spec *method_spec)
     chosen->threads = chosen->threads > 0 ? chosen->threads : 1;
     job->regularity =
         (regularity){.order = leading_order(chosen),
+                     .settles_late = given->piece_count > 0,
                      .is_rough = has_singularities(given) || chosen->smoothing != RF_SMOOTH_HAT ||
                                  method_spec != NULL};
     return RF_OK;

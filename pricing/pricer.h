@@ -44,6 +44,7 @@ typedef struct estimate {
 typedef struct regularity {
     double order;  /* of the leading term */
     bool is_rough; /* the rest has no expansion in powers of the spacing, as at a free boundary */
+    bool settles_late; /* the coarsest grid is likely to miss detail, so that terms may cancel */
 } regularity;
 
 typedef struct pricer {

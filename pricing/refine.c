@@ -22,6 +22,7 @@ typedef struct search {
     double least_scale;
     double work; /* spent so far */
     int failed_starts;
+    int replans; /* each one that fell short makes the next less hopeful */
     bool is_over;
 } search;
 
@@ -180,8 +181,8 @@ static double next_ratio(const search *state)
     const pricer *job = state->job;
     const verdict *trial = state->trial;
     const double shortfall = trial->price.error / (0.7 * rf_pricer_target(job, trial->price.value));
-    const double needed =
-        pow(shortfall, 1.0 / (job->regularity.order + (job->regularity.is_rough ? 1.0 : 2.0)));
+    const double hoped = job->regularity.order + (job->regularity.is_rough ? 1.0 : 2.0);
+    const double needed = pow(shortfall, 1.0 / fmax(hoped - state->replans, 1.0));
     const double budget = nominal_speed * job->max_seconds - state->work;
     const double allowed =
         pow(fmax(budget, 0.0) / trial->family.levels[trial->family.count - 1].work,
@@ -201,6 +202,7 @@ static rf_status replan(search *state, double ratio)
     if (state->is_over) {
         return RF_OK;
     }
+    state->replans += ratio > 1.0;
     trial->fewest_levels = levels->count;
     state->scale = ceil(12.0 * state->scale * ratio - 1e-9) / 12.0;
     if (state->scale >= 2.0 * state->least_scale && levels->count < MAX_LEVELS) {
