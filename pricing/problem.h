@@ -2,7 +2,7 @@
 #ifndef RHOFLUX_PRICING_PROBLEM_H
 #define RHOFLUX_PRICING_PROBLEM_H
 
-#include <rhoflux/core.h>
+#include "smooth.h"
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 

@@ -7,7 +7,7 @@
  * Where all of a node's neighbours are on its own branch, the mean is that of the parabola through
  * three node values on each axis. It has the weight's moments up to the second, so the two rules
  * differ by O(h^4). All other nodes get their means by quadrature over the cells around them. */
-#include "smooth.h"
+#include "smoother.h"
 
 #include <math.h>
 

@@ -1,9 +1,9 @@
 /* The parts of rf_smooth: weights and the cheap rule (smooth.c), quadrature over cells
  * (smooth_boxes.c), and the search for kinks and jumps along lines (smooth_breaks.c). */
-#ifndef CORE_SMOOTH_H
-#define CORE_SMOOTH_H
+#ifndef RHOFLUX_PRICING_SMOOTHER_H
+#define RHOFLUX_PRICING_SMOOTHER_H
 
-#include <rhoflux/core.h>
+#include "smooth.h"
 
 enum {
     RF_CORNERS = 1 << RF_MAX_AXES,
