@@ -118,9 +118,9 @@ static inline void spread_price(const settings *model, const rf_spread_request *
     const double jump_variance =
         model->jump_rate * time * (pow(model->jump_mean, 2.0) + pow(model->jump_vol, 2.0));
     const double jump_chance = -expm1(-model->jump_rate * time);
-    const double log_width =
-        0.4 * sqrt(variance / (1.0 + 0.25 * clinging) + jump_chance * jump_chance * jump_variance) +
-        0.25 * (travel[1] - travel[0]);
+    const double log_width = 0.55 * sqrt(variance / (1.0 + 0.25 * clinging) +
+                                         jump_chance * jump_chance * jump_variance) +
+                             0.25 * (travel[1] - travel[0]);
     const double base = start + out->shift;
     out->width =
         log_width * start / base * (out->power > 0.0 ? out->power * pow(base, out->power) : 1.0);
