@@ -1,10 +1,12 @@
 /* Hosts: pools of memory that are freed all at once, with the error and progress of one job. */
+#define _DEFAULT_SOURCE /* NOLINT: for madvise */
 #include <rhoflux/core.h>
 
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <time.h>
 
 #if defined(__SANITIZE_ADDRESS__)
@@ -85,6 +87,18 @@ static rf_status fail(const rf_host *host, rf_status status, const char *field, 
     return status;
 }
 
+/* Faulting in a large mesh page by page takes as long as tens of time steps, on one thread. */
+static void ask_for_huge_pages(char *memory, size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+    const size_t page = (size_t)2 << 20;
+    const size_t skipped = (page - (uintptr_t)memory % page) % page;
+    if (bytes >= 4 * page) {
+        (void)madvise(memory + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
+    }
+#endif
+}
+
 static block *block_with_room(pool *owner, size_t bytes)
 {
     block **link = &owner->blocks;
@@ -98,6 +112,7 @@ static block *block_with_room(pool *owner, size_t bytes)
     if (fresh != NULL) {
         *fresh = (block){.capacity = capacity};
         ASAN_POISON_MEMORY_REGION(memory_of(fresh), capacity);
+        ask_for_huge_pages(memory_of(fresh), capacity);
         *link = fresh;
     }
     return fresh;

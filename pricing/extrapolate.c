@@ -9,8 +9,8 @@
 
 /* The last changes, as magnitudes; index 0 is the latest. */
 typedef struct changes {
-    double value[2];
-    double extrapolated[2];
+    double value[3];
+    double extrapolated[3];
 } changes;
 
 static double richardson(const regularity *how, const double *values, size_t k)
@@ -21,7 +21,7 @@ static double richardson(const regularity *how, const double *values, size_t k)
 static void note_changes(const regularity *how, size_t count, const double *values, double weight,
                          changes *seen)
 {
-    for (size_t back = 0; back < 2; back++) {
+    for (size_t back = 0; back < 3 && back + 1 < count; back++) {
         const size_t k = count - 1 - back;
         seen->value[back] = fmax(seen->value[back], weight * fabs(values[k] - values[k - 1]));
         if (k >= 2) {
@@ -47,6 +47,10 @@ static double bar(const regularity *how, size_t count, const changes *seen)
     }
     /* A rough error has a part of the leading order that jumps about from grid to grid. */
     error = fmax(error, how->is_rough ? 0.02 * step : 0.0);
+    if (how->is_erratic) {
+        error = fmax(fmax(error, step), fmax(0.5 * seen->value[1], 0.25 * seen->value[2]));
+        error *= count == FEWEST_LEVELS ? 3.0 : 1.0;
+    }
     /* Two extrapolations can agree by chance, and with three levels there is no third to tell. */
     if (count == FEWEST_LEVELS) {
         error = fmax(error, (how->settles_late ? 0.2 : 0.004) * step);

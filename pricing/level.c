@@ -1,4 +1,5 @@
 /* One level: the contract valued on one grid, and read at the spot. */
+#include "obstacle.h"
 #include "pricer.h"
 
 #include <math.h>
@@ -235,6 +236,10 @@ static rf_status add_readings(const pricer *job, valuation *run, bool price_only
         return RF_OK;
     }
     read_probes(part, window, today[NUMERAIRE], out);
+    if (given->style == AMERICAN) {
+        RF_TRY(rf_obstacle_has_ridges(given->knock_in ? &run->come_in : &run->contract,
+                                      &out->has_ridges));
+    }
     const bool exercised = is_exercised(run, &out->reading[PREMIUM_NEARBY]);
     return job->wants_greeks ? read_greeks(run, &local, window, exercised, today, out->reading)
                              : RF_OK;

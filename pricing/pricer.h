@@ -25,6 +25,7 @@ typedef struct level {
     size_t steps; /* taken */
     double work;  /* nodes times steps */
     double seconds;
+    bool has_ridges;
     double reading[READINGS];
 } level;
 
@@ -42,8 +43,9 @@ typedef struct estimate {
 
 /* How errors behave under refinement. */
 typedef struct regularity {
-    double order;  /* of the leading term */
-    bool is_rough; /* the rest has no expansion in powers of the spacing, as at a free boundary */
+    double order;    /* of the leading term */
+    bool is_rough;   /* the rest has no expansion in powers of the spacing, as at a free boundary */
+    bool is_erratic; /* even the leading term depends on where a ridge of the payoff falls */
     bool settles_late; /* the coarsest grid is likely to miss detail, so that terms may cancel */
 } regularity;
 

@@ -109,6 +109,7 @@ rf_status rf_family_refine(pricer *job, family *levels, bool *added)
         return RF_OK;
     }
     RF_TRY(status);
+    job->regularity.is_erratic |= levels->levels[levels->count].has_ridges;
     levels->count++;
     *added = true;
     return RF_OK;
@@ -181,7 +182,8 @@ static double next_ratio(const search *state)
     const pricer *job = state->job;
     const verdict *trial = state->trial;
     const double shortfall = trial->price.error / (0.7 * rf_pricer_target(job, trial->price.value));
-    const double hoped = job->regularity.order + (job->regularity.is_rough ? 1.0 : 2.0);
+    const regularity *how = &job->regularity;
+    const double hoped = how->order + (how->is_erratic ? 0.0 : (how->is_rough ? 1.0 : 2.0));
     const double needed = pow(shortfall, 1.0 / fmax(hoped - state->replans, 1.0));
     const double budget = nominal_speed * job->max_seconds - state->work;
     const double allowed =

@@ -75,6 +75,7 @@ static inline rf_status lognormal_setup(void *self, const rf_setup *setup)
     for (int a = 0; a < model->assets; a++) {
         model->unit[a] = 1.0;
     }
+    remember_way(model);
     claim_traits(model, setup->claims);
     return RF_OK;
 }

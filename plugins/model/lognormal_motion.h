@@ -21,6 +21,20 @@
 
 typedef double square[RF_MAX_AXES][RF_MAX_AXES];
 
+/* dx_a = drift_a x_a dt + ..., with covariance x_a x_b covariance_ab dt; or their integrals. */
+typedef struct motion {
+    double drift[RF_MAX_AXES];
+    square covariance;
+    double discount;
+} motion;
+
+/* The unshifted motion integrated from today, with the least and greatest drift on the way. */
+typedef struct journey {
+    motion total;
+    double least[RF_MAX_AXES];
+    double greatest[RF_MAX_AXES];
+} journey;
+
 typedef struct lognormal {
     rf_curve rate;
     rf_curves vol;
@@ -42,14 +56,8 @@ typedef struct lognormal {
     bool moving[RF_MAX_AXES];
     bool logarithmic; /* the variables are z, and the value is over a numeraire */
     double powers[RF_MAX_AXES];
+    journey whole_way; /* to maturity */
 } lognormal;
-
-/* dx_a = drift_a x_a dt + ..., with covariance x_a x_b covariance_ab dt; or their integrals. */
-typedef struct motion {
-    double drift[RF_MAX_AXES];
-    square covariance;
-    double discount;
-} motion;
 
 static inline double shift_of(const rf_shift *shift, rf_shift_kind kind, int first, int second)
 {
@@ -140,14 +148,7 @@ static inline double lognormal_next_change(const void *self, double time)
     return next;
 }
 
-/* The unshifted motion integrated from today, with the least and greatest drift on the way. */
-typedef struct journey {
-    motion total;
-    double least[RF_MAX_AXES];
-    double greatest[RF_MAX_AXES];
-} journey;
-
-static inline journey travel(const lognormal *model, double until)
+static inline journey integrate_motion(const lognormal *model, double until)
 {
     journey way = {0};
     double time = 0.0;
@@ -166,6 +167,17 @@ static inline journey travel(const lognormal *model, double until)
         time = end;
     }
     return way;
+}
+
+static inline journey travel(const lognormal *model, double until)
+{
+    return until == model->maturity ? model->whole_way : integrate_motion(model, until);
+}
+
+/* After any change of the variables. */
+static inline void remember_way(lognormal *model)
+{
+    model->whole_way = integrate_motion(model, model->maturity);
 }
 
 static inline bool outruns_diffusion(const journey *way, int axis, double deviations)

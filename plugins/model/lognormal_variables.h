@@ -16,7 +16,7 @@ static inline void decorrelate(lognormal *model, unsigned first)
 {
     unsigned left = (1U << model->assets) - 1;
     for (unsigned allowed = first != 0 ? first : left; left != 0; allowed = left) {
-        const motion total = travel(model, model->maturity).total;
+        const motion total = integrate_motion(model, model->maturity).total;
         int pivot = -1;
         for (int a = 0; a < model->assets; a++) {
             if ((allowed >> a & 1U) != 0 &&
@@ -49,6 +49,7 @@ static inline rf_status lognormal_change_variables(void *self, const rf_variable
     if (separate == 0 && (request->fixed & (request->fixed - 1)) == 0) {
         decorrelate(model, request->fixed);
     }
+    remember_way(model);
     /* An exercise boundary moves least against still axes, so those stay unless the drift is large.
      */
     const journey way = travel(model, model->maturity);
