@@ -114,48 +114,60 @@ rf_status rf_solution_exact(rf_solution *solution, const rf_points *points,
     return rf_deliver(solution->host, status, error);
 }
 
-/* The control volume of an interior node inside the region, and 0 for any other node. */
-static double counted_volume(const rf_mesh *mesh, const double *region, size_t node)
+typedef struct index_range {
+    size_t first;
+    size_t end;
+} index_range;
+
+/* The interior nodes of an axis that are inside the region. */
+static index_range counted_nodes(const rf_mesh *mesh, const double *region, int axis)
 {
-    double volume = 1.0;
-    for (int axis = 0; axis < mesh->axes; axis++) {
-        const size_t i = rf_mesh_index(mesh, axis, node);
-        const double x = mesh->node[axis][i];
-        const double *ends = region != NULL ? region + (size_t)axis * 2 : NULL;
-        if (i == 0 || i + 1 == mesh->count[axis] ||
-            (ends != NULL && !(x >= ends[0] && x <= ends[1]))) {
-            return 0.0;
-        }
-        volume *= mesh->width[axis][i];
+    if (axis >= mesh->axes) {
+        return (index_range){0, 1};
     }
-    return volume;
+    index_range range = {1, mesh->count[axis] - 1};
+    const double *ends = region != NULL ? region + (size_t)axis * 2 : NULL;
+    while (ends != NULL && range.first < range.end && !(mesh->node[axis][range.first] >= ends[0])) {
+        range.first++;
+    }
+    while (ends != NULL && range.first < range.end &&
+           !(mesh->node[axis][range.end - 1] <= ends[1])) {
+        range.end--;
+    }
+    return range;
 }
 
 static rf_status measure(rf_solution *solution, const double *exact, const double *region,
                          rf_norms *norms)
 {
     const rf_mesh *mesh = &solution->valuation.contract.layout.mesh;
-    double error_sum = 0.0;
-    double exact_sum = 0.0;
-    double volume_sum = 0.0;
-    norms->max = 0.0;
-    for (size_t k = 0; k < mesh->total; k++) {
-        const double volume = counted_volume(mesh, region, k);
-        if (volume > 0.0) {
-            const double error = solution->view.values[k] - exact[k];
-            error_sum += volume * error * error;
-            exact_sum += volume * exact[k] * exact[k];
-            volume_sum += volume;
-            norms->max = fmax(norms->max, fabs(error));
+    index_range range[RF_MAX_AXES];
+    for (int axis = 0; axis < RF_MAX_AXES; axis++) {
+        range[axis] = counted_nodes(mesh, region, axis);
+        if (range[axis].first == range[axis].end) {
+            return rf_refuse(solution->host, "region", "holds no interior node of the grid");
         }
     }
-    if (volume_sum == 0.0) {
-        return rf_refuse(solution->host, "region", "holds no interior node of the grid");
+    double error_sum = 0.0;
+    double exact_sum = 0.0;
+    double largest = 0.0;
+    for (size_t k = range[2].first; k < range[2].end; k++) {
+        for (size_t j = range[1].first; j < range[1].end; j++) {
+            const size_t line = j * mesh->stride[1] + k * mesh->stride[2];
+            const double area = mesh->width[1][j] * mesh->width[2][k];
+            for (size_t i = range[0].first; i < range[0].end; i++) {
+                const double volume = area * mesh->width[0][i];
+                const double error = solution->view.values[line + i] - exact[line + i];
+                error_sum += volume * error * error;
+                exact_sum += volume * exact[line + i] * exact[line + i];
+                largest = rf_max(largest, fabs(error));
+            }
+        }
     }
     if (isnan(error_sum)) {
         return rf_refuse(solution->host, "reference", "has a value that is not a number");
     }
-    norms->l2 = error_sum > 0.0 ? sqrt(error_sum / exact_sum) : 0.0;
+    *norms = (rf_norms){.l2 = error_sum > 0.0 ? sqrt(error_sum / exact_sum) : 0.0, .max = largest};
     return RF_OK;
 }
 
@@ -189,13 +201,17 @@ rf_status rf_solution_error(rf_solution *solution, const double *exact, const do
     return rf_deliver(solution->host, status, error);
 }
 
+static rf_status assemble_today(rf_solution *solution, rf_error *error)
+{
+    rf_system *system = rf_march_system(solution->valuation.contract.march);
+    return rf_deliver(solution->host, system->set_time(system, solution->problem.maturity), error);
+}
+
 rf_status rf_solution_matrix(rf_solution *solution, rf_sparse *matrix, rf_error *error)
 {
     if (solution->matrix.order == 0) {
-        rf_march *march = solution->valuation.contract.march;
-        rf_system *system = rf_march_system(march);
-        RF_TRY(rf_deliver(solution->host, system->set_time(system, solution->problem.maturity),
-                          error));
+        const rf_march *march = solution->valuation.contract.march;
+        RF_TRY(assemble_today(solution, error));
         RF_TRY(rf_deliver(solution->host, rf_march_matrix(march, solution->host, &solution->matrix),
                           error));
     }
@@ -205,33 +221,14 @@ rf_status rf_solution_matrix(rf_solution *solution, rf_sparse *matrix, rf_error 
 
 rf_status rf_solution_operator(rf_solution *solution, rf_operator_summary *summary, rf_error *error)
 {
-    const rf_mesh *mesh = &solution->valuation.contract.layout.mesh;
-    rf_sparse matrix;
-    RF_TRY(rf_solution_matrix(solution, &matrix, error));
-    rf_host *scratch = rf_host_child(solution->host, 0);
-    double *diagonal = scratch != NULL ? rf_allocate(scratch, 2 * mesh->total, double) : NULL;
-    if (diagonal == NULL) {
-        rf_host_destroy(scratch);
-        return rf_deliver(solution->host, RF_NO_MEMORY, error);
+    const leg *part = &solution->valuation.contract;
+    RF_TRY(assemble_today(solution, error));
+    size_t negative_rows = 0;
+    rf_march_count_entries(part->march, &summary->nonzeros, &negative_rows);
+    double interior = 1.0;
+    for (int axis = 0; axis < part->layout.mesh.axes; axis++) {
+        interior *= (double)(part->layout.mesh.count[axis] - 2);
     }
-    double *least = diagonal + mesh->total;
-    for (int column = 0; column < matrix.order; column++) {
-        for (int k = matrix.column_start[column]; k < matrix.column_start[column + 1]; k++) {
-            const int row = matrix.row[k];
-            diagonal[row] += row == column ? matrix.value[k] : 0.0;
-            least[row] = rf_min(least[row], row == column ? 0.0 : matrix.value[k]);
-        }
-    }
-    double interior = 0.0;
-    double breaking = 0.0;
-    for (size_t row = 0; row < mesh->total; row++) {
-        if (counted_volume(mesh, NULL, row) > 0.0) {
-            interior += 1.0;
-            breaking += least[row] < -1e-12 * fabs(diagonal[row]) ? 1.0 : 0.0; /* past rounding */
-        }
-    }
-    *summary =
-        (rf_operator_summary){(size_t)matrix.column_start[matrix.order], breaking / interior};
-    rf_host_destroy(scratch);
+    summary->sign_breaking = (double)negative_rows / interior;
     return RF_OK;
 }

@@ -124,8 +124,9 @@ t.test("a knock-out's rebate is paid at the hit, and a knock-in's at maturity", 
   holds(one { payoff = nothing, barrier = barrier },
     independent.at_touch(market, 100, 85, 1, function() return 10 end))
   holds(one { payoff = nothing, barrier = t.with(barrier, { type = "down_in" }) },
-    10 * math.exp(-0.05)
-    - independent.at_touch(market, 100, 85, 1, function(left) return 10 * math.exp(-0.05 * left) end))
+    10 * math.exp(-0.05) - independent.at_touch(market, 100, 85, 1, function(left)
+      return 10 * math.exp(-0.05 * left)
+    end))
 end)
 
 t.test("a knock-in cannot be exercised before it is in", function()

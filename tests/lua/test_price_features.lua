@@ -42,7 +42,8 @@ end)
 t.test("an American holder exercises just short of a knock-out barrier", function()
   local model = { "black_scholes", rate = 0.05, vol = 0.25 }
   local call = one { model = model, payoff = vanilla("call", 100) }
-  contracts.same(t.with(call, { exercise = "american", barrier = { type = "up_out", level = 120 } }),
+  contracts.same(
+    t.with(call, { exercise = "american", barrier = { type = "up_out", level = 120 } }),
     t.with(call, { barrier = { type = "up_out", level = 120, rebate = 20 } }))
 end)
 
@@ -71,7 +72,8 @@ t.test("barriers on dates agree with repeated quadrature", function()
     for effect, value in pairs { out = truth, ["in"] = plain - truth } do
       local list, times = {}, contracts.even_dates(dates, 1)
       list[1] = low > 0 and { type = "down_" .. effect, level = low, times = times } or nil
-      list[#list + 1] = high < 1e9 and { type = "up_" .. effect, level = high, times = times } or nil
+      list[#list + 1] = high < 1e9 and { type = "up_" .. effect, level = high, times = times }
+        or nil
       holds(one { payoff = vanilla(sign > 0 and "call" or "put", 100), barrier = list }, value)
     end
   end
@@ -141,7 +143,8 @@ t.test("futures have no drift", function()
 end)
 
 t.test("without volatility the asset follows its forward past barriers and dividends", function()
-  local call = one { model = { "black_scholes", rate = 0.05, vol = 0 }, payoff = vanilla("call", 90) }
+  local call = one { model = { "black_scholes", rate = 0.05, vol = 0 },
+    payoff = vanilla("call", 90) }
   holds(call, 100 - 90 * exp(-0.05))
   holds(t.with(call, { barrier = { type = "up_out", level = 103, rebate = 2 } }), 2 / 1.03)
   holds(t.with(call, { barrier = { type = "down_out", level = 99 } }), 100 - 90 * exp(-0.05))

@@ -137,7 +137,8 @@ t.test("the Greeks of a Bermudan with a dividend agree with quadrature", functio
 end)
 
 t.test("the Greeks of a barrier on one date agree with quadrature", function()
-  check_greeks(one { barrier = { type = "down_in", level = 90, times = { 0.25 } } }, function(problem)
+  local contract = one { barrier = { type = "down_in", level = 90, times = { 0.25 } } }
+  check_greeks(contract, function(problem)
     return independent.worth(problem.model, problem.spot, problem.barrier.times[1], function(s)
       return s <= 90 and independent.european(problem.model, -1, s, 100, 0.75) or 0
     end, { 90 })

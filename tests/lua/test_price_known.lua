@@ -98,8 +98,9 @@ for _, case in ipairs {
     problem(vanilla("call", 100), 105, 0, { rate = 0.05, vol = 0.2 }) },
   { "thirty years", price, 18.765588, 1e-3,
     problem(vanilla("put", 100), 100, 30, { rate = 0.03, yield = 0.01, vol = 0.3 }) },
-  { "an American call on a rate curve", price, 15.602002, 1e-3, problem(vanilla("call", 100), 100, 2,
-    { rate = { times = { 0.5, 1, 2 }, values = { 0.01, 0.03, 0.07 } }, vol = 0.2 }, american) },
+  { "an American call on a rate curve", price, 15.602002, 1e-3,
+    problem(vanilla("call", 100), 100, 2,
+      { rate = { times = { 0.5, 1, 2 }, values = { 0.01, 0.03, 0.07 } }, vol = 0.2 }, american) },
   { "delta next to a barrier", delta, 0.965566, 2e-3,
     problem(vanilla("call", 100), 90.2, 1, { rate = 0.05, vol = 0.25 }, down_out) },
 } do

@@ -7,12 +7,13 @@ local independent = require "independent"
 local one, two, vanilla, market = contracts.one, contracts.two, contracts.vanilla, contracts.market
 
 t.test("a method that cannot converge to the price is refused by name", function()
+  local nodes = { 0, 50, 100, 200, 400 }
   for words, method in pairs {
     ["method.size: cannot be given"] = { size = 50 },
     ["method.steps: cannot be given"] = { steps = 50 },
     ["method.slices: cannot be given"] = { slices = { 0.5 } },
     ["method.grid: cannot fix"] = { grid = { "uniform", range = { 0, 300 } } },
-    ["method.grid: "] = { grid = { "custom", nodes = { { 0, 1, 2, 3, 400 }, { 0, 1, 2, 3, 400 } } } },
+    ["method.grid: "] = { grid = { "custom", nodes = { nodes, nodes } } },
     ["method.boundary: cannot use exact"] = { boundary = "exact" },
     ['method.diffusion: "tpfa" drops the cross terms'] = { diffusion = "tpfa" },
     ['method.timestep: unknown timestep plugin "adj"'] = { timestep = "adj" },
@@ -28,7 +29,8 @@ t.test("bad options are refused by name", function()
   t.raises("tolerance: cannot be 0", rf.price, one(), { tolerance = 0, absolute_tolerance = 0 })
   t.raises("max_seconds: must be", rf.price, one(), { max_seconds = 0 })
   t.raises('did you mean "tolerance"', rf.price, one(), { tolerence = 1e-3 })
-  t.raises("spot: is required", rf.price, { model = one().model, payoff = one().payoff, maturity = 1 })
+  t.raises("spot: is required", rf.price,
+    { model = one().model, payoff = one().payoff, maturity = 1 })
 end)
 
 for kind, choices in pairs {
@@ -86,7 +88,8 @@ local features = {
   { one { barrier = { type = "up_out", level = 110, times = contracts.even_dates(4, 1) } },
     independent.watched(market, -1, 100, 100, 1, 0, 110, 4) },
   { one { exercise = "american", barrier = { type = "down_in", level = 85 } },
-    independent.at_touch(market, 100, 85, 1, function(left) return 100 * unit_put(0.85, left) end) },
+    independent.at_touch(market, 100, 85, 1,
+      function(left) return 100 * unit_put(0.85, left) end) },
   { one { barrier = { type = "up_out", level = 115, rebate = 2 } } },
   { one { barrier = { type = "down_in", level = 80, rebate = 2 } } },
   { one { model = { "black_scholes", rate = { times = { 0.37, 1 }, values = { 0.1, 0 } },
@@ -136,7 +139,8 @@ end)
 t.test("an American holder exercises on a jump or a cap that lies between nodes", function()
   local model = { "black_scholes", rate = 0.05, vol = 0.25 }
   for _, level in ipairs { 113, 121.3, 128 } do
-    local capped = { "custom", value = function(s) return math.max(math.min(s, level) - 100, 0) end }
+    local capped = { "custom",
+      value = function(s) return math.max(math.min(s, level) - 100, 0) end }
     for payoff, twin in pairs { [capped] = { 100, level - 100 },
       [{ "digital", type = "call", strike = level }] = { level, 1 } } do
       local truth = rf.exact(one { model = model, payoff = vanilla("call", twin[1]),

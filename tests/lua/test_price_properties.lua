@@ -71,7 +71,8 @@ property("a knock-in and a knock-out make the plain option", { 20, 4 }, function
   local out = random_barrier(problem)
   problem.dividends = pick(random_dividends(problem), {})
   sums_to(0, { { 1, t.with(problem, { barrier = out }) }, { -1, problem },
-    { 1, t.with(problem, { barrier = t.with(out, { type = out.type:gsub("out", "in") }) }) } }, LOOSE)
+    { 1, t.with(problem, { barrier = t.with(out, { type = out.type:gsub("out", "in") }) }) } },
+    LOOSE)
 end)
 
 property("options on the maximum and the minimum make the two vanillas", { 0, 6 }, function(problem)
@@ -101,7 +102,8 @@ property("swapping the assets changes nothing", { 0, 4 }, function(problem)
   local function swapped(pair)
     return { pair[2], pair[1] }
   end
-  local model, barrier, dividend = problem.model, random_barrier(problem), random_dividends(problem)[1]
+  local model = problem.model
+  local barrier, dividend = random_barrier(problem), random_dividends(problem)[1]
   contracts.same(t.with(problem, { barrier = barrier, dividends = dividend }), t.with(problem, {
     model = t.with(model, { vol = swapped(model.vol), yield = swapped(model.yield) }),
     spot = swapped(problem.spot),
