@@ -151,6 +151,28 @@ static rf_status read_input(rf_solution *solution, const rf_spec *problem_spec,
     return rf_method_read(&solution->problem, method_spec, &rf_solve_defaults, &solution->method);
 }
 
+/* A grid of the user's that stops short of a barrier would price the contract without it, unless
+ * that side lies on a nearer barrier or is given its values. */
+static rf_status check_barriers_are_reached(const rf_solution *solution)
+{
+    const problem *given = &solution->problem;
+    const layout *laid = &solution->valuation.contract.layout;
+    for (size_t k = 0; rf_fixes_range(&solution->method) && k < given->barrier_count; k++) {
+        const rf_barrier *barrier = &given->barriers[k];
+        const int axis = barrier->asset;
+        const double end = laid->mesh.node[axis][barrier->up ? laid->mesh.count[axis] - 1 : 0];
+        const rf_boundary *side = RF_OPERATIONS_OF(rf_boundary, laid->boundary[axis][barrier->up]);
+        if (!touches(barrier, end) && laid->barrier[axis][barrier->up] == NULL &&
+            side->values == NULL) {
+            return rf_refuse(solution->host, "grid",
+                             "%s ends at %g, short of the barrier at %g; extend it that far, or "
+                             "give the boundary its values",
+                             given->shape.names[axis], end, barrier->level);
+        }
+    }
+    return RF_OK;
+}
+
 static rf_status compute(rf_solution *solution)
 {
     const problem *given = &solution->problem;
@@ -162,6 +184,7 @@ static rf_status compute(rf_solution *solution)
         rf_problem_locate(given, given->spot, 0.0, wanted.start);
     }
     RF_TRY(rf_valuation_create(given, &solution->method, &wanted, NULL, &solution->valuation));
+    RF_TRY(check_barriers_are_reached(solution));
     RF_TRY(march_to_today(solution));
     fill_view(solution);
     return record_boundaries(solution);

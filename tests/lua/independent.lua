@@ -152,7 +152,8 @@ local function over_time(f, time, panels)
   end, 0, pi / 2, pi / 2 / panels + 1e-9)
 end
 
---- What receiving value(time left) when the asset first touches a level is worth.
+--- What receiving value(time left) when the asset first touches a level is worth. The level must
+--- be a third of a standard deviation or more from the spot.
 function independent.at_touch(market, spot, level, time, value)
   local distance, drift = log(level / spot), log_drift(market)
   return over_time(function(t)

@@ -136,6 +136,13 @@ t.test("past a continuous barrier a solution is what the barrier leads to", func
     independent.european(market, -1, 80, 100, 1), 5e-3)
 end)
 
+t.test("a grid that stops short of a barrier needs values on that side", function()
+  local problem = one { barrier = { type = "down_out", level = 90 } }
+  local method = { grid = { "uniform", range = { 95, 300 } } }
+  t.raises("grid: S ends at 95, short of the barrier at 90", rf.solve, problem, method)
+  t.near(rf.solve(problem, t.with(method, { boundary = "exact" })):value(), rf.exact(problem), 1e-3)
+end)
+
 t.test("an American holder exercises on a jump or a cap that lies between nodes", function()
   local model = { "black_scholes", rate = 0.05, vol = 0.25 }
   for _, level in ipairs { 113, 121.3, 128 } do
