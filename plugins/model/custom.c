@@ -3,6 +3,7 @@
  *     U_tau = sum M_ij U_ij + b . grad U - c U + source,
  *
  * with each coefficient a number or a function of the coordinates and of time. */
+#include "time_jumps.h"
 #include "user_terms.h"
 
 enum { DIFFUSION, DRIFT, DISCOUNT, SOURCE, TERMS };
@@ -18,6 +19,8 @@ typedef struct settings {
 
     const rf_host *host;
     user_term terms[TERMS];
+    bool searched;
+    time_jumps jumps;
 } settings;
 
 static const rf_parameter parameters[] = {
@@ -87,7 +90,7 @@ static void describe(const void *self, rf_model_shape *shape)
 {
     static const char *const names[RF_MAX_AXES] = {"x", "y", "z"};
     shape->axes = shape->assets = ((const settings *)self)->axes;
-    for (int axis = 0; axis < shape->axes; axis++) {
+    for (int axis = 0; axis < RF_MAX_AXES && axis < shape->axes; axis++) {
         shape->names[axis] = names[axis];
         shape->lowest[axis] = -INFINITY;
     }
@@ -132,6 +135,44 @@ static rf_status discount(void *self, const rf_lattice *at, double time, double 
 static rf_status source(void *self, const rf_lattice *at, double time, double *out)
 {
     return fill(self, SOURCE, 0, at, time, out);
+}
+
+static double next_change(const void *self, double time)
+{
+    return next_time_jump(&((const settings *)self)->jumps, time, INFINITY);
+}
+
+typedef struct term_signal {
+    const rf_host *host;
+    user_term *term;
+    rf_lattice at;
+} term_signal;
+
+static rf_status read_term_signal(void *data, double time, double *value)
+{
+    term_signal *signal = data;
+    RF_TRY(evaluate_term(signal->host, signal->term, &signal->at, time));
+    *value = 0.0;
+    for (size_t entry = 0; entry < signal->term->entries; entry++) {
+        *value = M_SQRT2 * *value + signal->term->value[entry][0];
+    }
+    return RF_OK;
+}
+
+static rf_status search_for_jumps(settings *model, const rf_spread_request *request)
+{
+    term_signal signal = {.host = model->host, .at = {model->axes, {1, 1, 1}, {NULL}}};
+    for (int axis = 0; axis < model->axes; axis++) {
+        signal.at.x[axis] = &request->start[axis];
+    }
+    for (int which = 0; which < TERMS && !model->searched; which++) {
+        signal.term = &model->terms[which];
+        if (has_function(signal.term) && (which == SOURCE || !model->steady)) {
+            RF_TRY(find_time_jumps((time_signal){read_term_signal, &signal}, request->maturity, &model->jumps));
+        }
+    }
+    model->searched = true;
+    return RF_OK;
 }
 
 /* The axis's entry of M or b, with the other variables at today's values. It is not checked, since
@@ -233,6 +274,7 @@ static rf_status spread(void *self, const rf_spread_request *request, rf_spread 
     settings *model = self;
     const double start = request->start[request->axis];
     out->low = out->high = start;
+    RF_TRY(search_for_jumps(model, request));
     RF_TRY(follow_drift(model, request, out));
     const double travel = out->high - out->low;
     double deviation = 0.0;
@@ -258,6 +300,6 @@ static rf_status spread(void *self, const rf_spread_request *request, rf_spread 
 }
 
 RF_OPERATIONS(rf_model, .describe = describe, .diffusion = diffusion, .drift = drift,
-              .discount = discount, .source = source, .spread = spread);
+              .discount = discount, .source = source, .spread = spread, .next_change = next_change);
 RF_PLUGIN(RF_MODEL, .name = "custom", .summary = "your own equation on one to three axes",
           .traits = RF_STEADY_VARIABLES, RF_SETTINGS(settings, parameters), .setup = set_up);

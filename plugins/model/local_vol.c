@@ -7,6 +7,7 @@
  * for each point of its axis and not for each point of the lattice. */
 #include "separable.h"
 #include "surface.h"
+#include "time_jumps.h"
 
 #include <stdio.h>
 
@@ -28,6 +29,8 @@ typedef struct settings {
     int assets;
     double rho;
     bool forward[MAX_ASSETS]; /* the axis is the price less the growth of its carry since today */
+    bool searched[MAX_ASSETS];
+    time_jumps jumps;
     double rate_shift;
     double vol_shift[MAX_ASSETS];
     double rho_shift;
@@ -198,7 +201,7 @@ static rf_status fill_product(const settings *model, const axis_factor factors[M
     }
     for (size_t to = model->assets > 1 ? at->count[1] : 0; to > 0;) {
         const size_t from = to > BATCH ? to - BATCH : 0;
-        double along[BATCH];
+        double along[BATCH] = {0.0};
         RF_TRY(fill_batch(model, 1, factors[1], to - from, at->x[1] + from, time, along));
         for (; to > from; to--) {
             scale_row(at, to - 1, along[to - 1 - from], out);
@@ -260,7 +263,35 @@ static double next_change(const void *self, double time)
         next = rf_curve_next(yield_curve(model, asset), time, next);
         next = surface_next_time(&model->vol.surfaces[asset], time, next);
     }
-    return next;
+    return next_time_jump(&model->jumps, time, next);
+}
+
+typedef struct vol_signal {
+    const settings *model;
+    int asset;
+    double x[3];
+} vol_signal;
+
+static rf_status read_vol_signal(void *data, double time, double *value)
+{
+    const vol_signal *signal = data;
+    double vol[3] = {0.0, 0.0, 0.0};
+    RF_TRY(volatility(signal->model, signal->asset, 3, signal->x, time, vol));
+    *value = vol[0] + M_PI * vol[1] + M_SQRT2 * vol[2];
+    return RF_OK;
+}
+
+static rf_status search_for_jumps(settings *model, const rf_spread_request *request, double deviation)
+{
+    const int asset = request->axis;
+    if (model->searched[asset] || model->vol.surfaces[asset].function.evaluate == NULL) {
+        return RF_OK;
+    }
+    model->searched[asset] = true;
+    const double x = request->start[asset];
+    const double factor = exp(fmin(deviation, 1.0));
+    vol_signal signal = {model, asset, {x / factor, x, x * factor}};
+    return find_time_jumps((time_signal){read_vol_signal, &signal}, request->maturity, &model->jumps);
 }
 
 /* The standard deviation that ln S would have at maturity with the volatility at one point. */
@@ -300,7 +331,7 @@ static rf_status walk(const settings *model, int asset, double maturity, double 
 
 static rf_status spread(void *self, const rf_spread_request *request, rf_spread *out)
 {
-    const settings *model = self;
+    settings *model = self;
     const int asset = request->axis;
     const double start = request->start[asset];
     const double maturity = request->maturity;
@@ -310,6 +341,7 @@ static rf_status spread(void *self, const rf_spread_request *request, rf_spread 
     }
     double deviation = 0.0;
     RF_TRY(local_deviation(model, asset, start, maturity, &deviation));
+    RF_TRY(search_for_jumps(model, request, deviation));
     double least = 0.0;
     double most = 0.0;
     double quanto = 0.0;

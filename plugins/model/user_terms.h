@@ -139,7 +139,8 @@ static inline rf_status check_finite(const rf_host *host, const user_term *term)
 /* The place of M_ij, i <= j, in the upper triangle taken row by row. */
 static inline size_t triangle_entry(int axes, int i, int j)
 {
-    return (size_t)(i * axes - i * (i + 1) / 2 + j);
+    const int entry = i * axes - i * (i + 1) / 2 + j;
+    return (size_t)entry;
 }
 
 /* Whether M is positive semidefinite at point k: no principal minor is negative, up to rounding. */

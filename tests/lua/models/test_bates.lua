@@ -34,8 +34,8 @@ end)
 t.test("jumps leave a linear payoff alone", function()
   local asset = put({ rate = 0, jump_rate = 2 },
     { payoff = { "vanilla", type = "call", strike = 0 } })
-  local solution = rf.solve(asset, { size = 23, steps = 12, smoothing = "none", match_drift = true })
-  t.near(solution:value(90), 90, 1e-9)
+  local method = { size = 23, steps = 12, smoothing = "none", match_drift = true }
+  t.near(rf.solve(asset, method):value(90), 90, 1e-9)
 end)
 
 t.test("space is of second order, however narrow the jumps", function()

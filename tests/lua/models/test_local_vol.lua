@@ -61,6 +61,11 @@ t.test("a CEV volatility matches its formula, even where the price can reach zer
   end
 end)
 
+t.test("a function that jumps in time is the curve", function()
+  t.near(rf.exact(as_black_scholes(call {}, { times = { 0.37, 1 }, values = { 0.1, 0.4 } })),
+    price(call { vol = function(_, time) return time < 0.37 and 0.1 or 0.4 end }))
+end)
+
 t.test("a table is linear in time and flat beyond its ends", function()
   local vol = { spots = { 100 }, times = { 0.2, 0.7 }, values = { { 0.1 }, { 0.4 } } }
   local variance = 0.2 * 0.1 ^ 2 + 0.5 * (0.1 ^ 2 + 0.1 * 0.4 + 0.4 ^ 2) / 3 + 0.3 * 0.4 ^ 2
