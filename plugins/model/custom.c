@@ -168,7 +168,8 @@ static rf_status search_for_jumps(settings *model, const rf_spread_request *requ
     for (int which = 0; which < TERMS && !model->searched; which++) {
         signal.term = &model->terms[which];
         if (has_function(signal.term) && (which == SOURCE || !model->steady)) {
-            RF_TRY(find_time_jumps((time_signal){read_term_signal, &signal}, request->maturity, &model->jumps));
+            RF_TRY(find_time_jumps((time_signal){read_term_signal, &signal}, request->maturity,
+                                   &model->jumps));
         }
     }
     model->searched = true;

@@ -281,7 +281,8 @@ static rf_status read_vol_signal(void *data, double time, double *value)
     return RF_OK;
 }
 
-static rf_status search_for_jumps(settings *model, const rf_spread_request *request, double deviation)
+static rf_status search_for_jumps(settings *model, const rf_spread_request *request,
+                                  double deviation)
 {
     const int asset = request->axis;
     if (model->searched[asset] || model->vol.surfaces[asset].function.evaluate == NULL) {
@@ -291,7 +292,8 @@ static rf_status search_for_jumps(settings *model, const rf_spread_request *requ
     const double x = request->start[asset];
     const double factor = exp(fmin(deviation, 1.0));
     vol_signal signal = {model, asset, {x / factor, x, x * factor}};
-    return find_time_jumps((time_signal){read_vol_signal, &signal}, request->maturity, &model->jumps);
+    return find_time_jumps((time_signal){read_vol_signal, &signal}, request->maturity,
+                           &model->jumps);
 }
 
 /* The standard deviation that ln S would have at maturity with the volatility at one point. */
