@@ -5,36 +5,7 @@
  *
  * Every coefficient is a product of one function of each axis, so a volatility is evaluated once
  * for each point of its axis and not for each point of the lattice. */
-#include "separable.h"
-#include "surface.h"
-#include "time_jumps.h"
-
-#include <stdio.h>
-
-enum { MAX_ASSETS = 2, BATCH = 256, WALK_STEPS = 16, TIME_SAMPLES = 8 };
-
-/* In ln S. With no volatility at all, an axis still needs a length. */
-static const double LEAST_DEVIATION = 1e-5;
-
-typedef struct settings {
-    rf_curve rate;
-    rf_surfaces vol;
-    rf_curves yield;
-    rf_matrix correlation;
-    rf_curve foreign_rate;
-    rf_curve fx_vol;
-    rf_numbers fx_correlation;
-
-    const rf_host *host;
-    int assets;
-    double rho;
-    bool forward[MAX_ASSETS]; /* the axis is the price less the growth of its carry since today */
-    bool searched[MAX_ASSETS];
-    time_jumps jumps;
-    double rate_shift;
-    double vol_shift[MAX_ASSETS];
-    double rho_shift;
-} settings;
+#include "local_spread.h"
 
 #define SIGNED_DECIMAL(member, type, required, ...)                                                \
     RF_PARAMETER(settings, member, type, .flags = RF_DECIMAL | (required), .minimum = -1,          \
@@ -116,58 +87,6 @@ static void describe(const void *self, rf_model_shape *shape)
     shape->names[1] = model->assets > 1 ? "S2" : NULL;
 }
 
-static const rf_curve *funding_curve(const settings *model)
-{
-    return model->foreign_rate.count > 0 ? &model->foreign_rate : &model->rate;
-}
-
-static const rf_curve *yield_curve(const settings *model, int asset)
-{
-    return &model->yield.curves[model->yield.count > 1 ? asset : 0];
-}
-
-/* The integral of the drift from today, but for a quanto's share. */
-static double carry_until(const settings *model, int asset, double time)
-{
-    return rf_curve_integral(funding_curve(model), NULL, 0.0, time) -
-           rf_curve_integral(yield_curve(model, asset), NULL, 0.0, time);
-}
-
-static double price_per_axis(const settings *model, int asset, double time)
-{
-    return model->forward[asset] ? exp(carry_until(model, asset, time)) : 1.0;
-}
-
-/* The volatility at up to BATCH increasing points of an axis. It does not matter at a price of
- * zero, where many a formula has no value, so it is not asked for there. */
-static rf_status volatility(const settings *model, int asset, size_t count, const double *x,
-                            double time, double *out)
-{
-    const double factor = price_per_axis(model, asset, time);
-    double prices[BATCH];
-    size_t first = 0;
-    for (size_t k = 0; k < count; k++) {
-        prices[k] = factor * x[k];
-        out[k] = 0.0;
-        first += x[k] <= 0.0 ? 1 : 0;
-    }
-    rf_status status = evaluate_surface(model->host, &model->vol.surfaces[asset], count - first,
-                                        prices + first, time, out + first);
-    for (size_t k = first; k < count && status == RF_OK; k++) {
-        if (!(out[k] >= 0.0 && isfinite(out[k]))) {
-            status = rf_refuse(model->host, NULL,
-                               "is %g at price %g and time %g; it must be finite and not negative",
-                               isnan(out[k]) ? NAN : out[k], prices[k], time);
-        }
-    }
-    if (status != RF_OK) {
-        rf_error *error = model->host->error;
-        (void)snprintf(error->field, sizeof error->field, model->assets > 1 ? "vol[%d]" : "vol",
-                       asset + 1);
-    }
-    return status;
-}
-
 /* x^power (offset + slope vol(x)^vol_power) along one axis */
 typedef struct axis_factor {
     int power;
@@ -182,7 +101,8 @@ static rf_status fill_batch(const settings *model, int asset, axis_factor factor
                             const double *x, double time, double *out)
 {
     if (factor.slope != 0.0) {
-        RF_TRY(volatility(model, asset, count, x, time, out));
+        RF_TRY((model->averaged && count > 1 ? mean_volatility : volatility)(model, asset, count, x,
+                                                                             time, out));
     }
     for (size_t k = 0; k < count; k++) {
         const double vol = factor.slope != 0.0 ? out[k] + model->vol_shift[asset] : 0.0;
@@ -223,14 +143,6 @@ static rf_status diffusion(void *self, int i, int j, const rf_lattice *at, doubl
     return fill_product(model, factors, at, time, out);
 }
 
-/* What a unit of volatility adds to a quanto's drift. */
-static double quanto_slope(const settings *model, int asset, double time)
-{
-    return model->fx_vol.count > 0
-               ? -model->fx_correlation.values[asset] * rf_curve_at(&model->fx_vol, time)
-               : 0.0;
-}
-
 static rf_status drift(void *self, int i, const rf_lattice *at, double time, double *out)
 {
     const settings *model = self;
@@ -251,118 +163,6 @@ static rf_status discount(void *self, const rf_lattice *at, double time, double 
     const axis_factor factors[MAX_ASSETS] = {
         {.offset = rf_curve_at(&model->rate, time) + model->rate_shift}, UNIT_FACTOR};
     return fill_product(model, factors, at, time, out);
-}
-
-/* A table's times are kinks rather than jumps, but steps that land on them converge as cleanly. */
-static double next_change(const void *self, double time)
-{
-    const settings *model = self;
-    double next = rf_curve_next(&model->rate, time, INFINITY);
-    next = rf_curve_next(&model->foreign_rate, time, rf_curve_next(&model->fx_vol, time, next));
-    for (int asset = 0; asset < model->assets; asset++) {
-        next = rf_curve_next(yield_curve(model, asset), time, next);
-        next = surface_next_time(&model->vol.surfaces[asset], time, next);
-    }
-    return next_time_jump(&model->jumps, time, next);
-}
-
-typedef struct vol_signal {
-    const settings *model;
-    int asset;
-    double x[3];
-} vol_signal;
-
-static rf_status read_vol_signal(void *data, double time, double *value)
-{
-    const vol_signal *signal = data;
-    double vol[3] = {0.0, 0.0, 0.0};
-    RF_TRY(volatility(signal->model, signal->asset, 3, signal->x, time, vol));
-    *value = vol[0] + M_PI * vol[1] + M_SQRT2 * vol[2];
-    return RF_OK;
-}
-
-static rf_status search_for_jumps(settings *model, const rf_spread_request *request,
-                                  double deviation)
-{
-    const int asset = request->axis;
-    if (model->searched[asset] || model->vol.surfaces[asset].function.evaluate == NULL) {
-        return RF_OK;
-    }
-    model->searched[asset] = true;
-    const double x = request->start[asset];
-    const double factor = exp(fmin(deviation, 1.0));
-    vol_signal signal = {model, asset, {x / factor, x, x * factor}};
-    return find_time_jumps((time_signal){read_vol_signal, &signal}, request->maturity,
-                           &model->jumps);
-}
-
-/* The standard deviation that ln S would have at maturity with the volatility at one point. */
-static rf_status local_deviation(const settings *model, int asset, double x, double maturity,
-                                 double *deviation)
-{
-    double variance = 0.0;
-    for (int sample = 0; sample < TIME_SAMPLES; sample++) {
-        double vol = 0.0;
-        RF_TRY(volatility(model, asset, 1, &x, maturity * (sample + 0.5) / TIME_SAMPLES, &vol));
-        variance += vol * vol * maturity / TIME_SAMPLES;
-    }
-    *deviation = fmax(sqrt(variance), LEAST_DEVIATION);
-    return RF_OK;
-}
-
-/* Moves `*x` by that many local deviations, of either sign. However volatile it is, a martingale
- * rises by a factor e^a with a chance of at most e^-a, and after falling by it is worth that
- * little, which limits the walk. */
-static rf_status walk(const settings *model, int asset, double maturity, double deviations,
-                      double *x)
-{
-    const double limit = 0.5 * deviations * deviations;
-    const double step = deviations / WALK_STEPS;
-    double moved = 0.0;
-    for (int k = 0; k < WALK_STEPS && fabs(moved) < limit; k++) {
-        double here = 0.0;
-        double ahead = 0.0;
-        RF_TRY(local_deviation(model, asset, *x * exp(moved), maturity, &here));
-        const double trial = fmax(-limit, fmin(moved + step * here, limit));
-        RF_TRY(local_deviation(model, asset, *x * exp(trial), maturity, &ahead));
-        moved = fmax(-limit, fmin(moved + step * fmax(here, ahead), limit));
-    }
-    *x *= exp(moved);
-    return RF_OK;
-}
-
-static rf_status spread(void *self, const rf_spread_request *request, rf_spread *out)
-{
-    settings *model = self;
-    const int asset = request->axis;
-    const double start = request->start[asset];
-    const double maturity = request->maturity;
-    if (start == 0.0) {
-        spread_from_zero(out);
-        return RF_OK;
-    }
-    double deviation = 0.0;
-    RF_TRY(local_deviation(model, asset, start, maturity, &deviation));
-    RF_TRY(search_for_jumps(model, request, deviation));
-    double least = 0.0;
-    double most = 0.0;
-    double quanto = 0.0;
-    for (double time = 0.0; time < maturity;) {
-        const double end = fmin(next_change(model, time), maturity);
-        quanto += quanto_slope(model, asset, time) * (end - time) * deviation / sqrt(maturity);
-        const double growth =
-            quanto + (model->forward[asset] ? 0.0 : carry_until(model, asset, end));
-        least = fmin(least, growth);
-        most = fmax(most, growth);
-        time = end;
-    }
-    /* A payoff in both assets draws on paths that are tilted by up to a variance. */
-    const double tilt = model->assets > 1 ? deviation * deviation : 0.0;
-    out->low = start * exp(least - fmin(tilt, 50.0));
-    out->high = start * exp(most + fmin(tilt, 50.0));
-    out->width = hypot(deviation, 0.5 * (most - least));
-    RF_TRY(walk(model, asset, maturity, -request->deviations, &out->low));
-    return walk(model, asset, maturity, request->deviations, &out->high);
 }
 
 static void rescale(const settings *model, const rf_points *in, double time, double power,
@@ -392,6 +192,7 @@ static rf_status change_variables(void *self, const rf_variables_request *reques
                                   rf_claims *claims)
 {
     settings *model = self;
+    model->averaged = true;
     for (int asset = 0; asset < model->assets; asset++) {
         double deviation = 0.0;
         RF_TRY(local_deviation(model, asset, request->spot[asset], request->maturity, &deviation));

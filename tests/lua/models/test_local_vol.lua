@@ -82,6 +82,18 @@ t.test("a table is linear in price and flat beyond its ends", function()
     rf.solve(call { vol = ramp }, method):value(100), 1e-10)
 end)
 
+t.test("the bar holds wherever a table's kinks fall between nodes", function()
+  for kink = 91, 109, 2.3 do
+    local problem = call { vol = { spots = { 70, kink, 130 }, times = { 0 },
+      values = { { 0.3, 0.18, 0.26 } } } }
+    local function on_uniform_grid(intervals) -- every kink is a node
+      return rf.solve(problem, { grid = { "uniform", range = { 0, 400 } }, size = intervals - 1,
+        steps = intervals // 40, smoothing = "hat", match_drift = true }):value(100)
+    end
+    t.near((4 * on_uniform_grid(8000) - on_uniform_grid(4000)) / 3, price(problem, 1e-4))
+  end
+end)
+
 t.test("a function is called by the axis, not by the node", function()
   local calls = 0
   local function vol()

@@ -1,0 +1,126 @@
+/* How far a price spreads under local volatility, and the times at which its coefficients change.
+ */
+#ifndef MODEL_LOCAL_SPREAD_H
+#define MODEL_LOCAL_SPREAD_H
+
+#include "local_volatility.h"
+#include "separable.h"
+
+enum { WALK_STEPS = 16, TIME_SAMPLES = 8 };
+
+/* In ln S. With no volatility at all, an axis still needs a length. */
+static const double LEAST_DEVIATION = 1e-5;
+
+/* A table's times are kinks rather than jumps, but steps that land on them converge as cleanly. */
+static double next_change(const void *self, double time)
+{
+    const settings *model = self;
+    double next = rf_curve_next(&model->rate, time, INFINITY);
+    next = rf_curve_next(&model->foreign_rate, time, rf_curve_next(&model->fx_vol, time, next));
+    for (int asset = 0; asset < model->assets; asset++) {
+        next = rf_curve_next(yield_curve(model, asset), time, next);
+        next = surface_next_time(&model->vol.surfaces[asset], time, next);
+    }
+    return next_time_jump(&model->jumps, time, next);
+}
+
+typedef struct vol_signal {
+    const settings *model;
+    int asset;
+    double x[3];
+} vol_signal;
+
+static rf_status read_vol_signal(void *data, double time, double *value)
+{
+    const vol_signal *signal = data;
+    double vol[3] = {0.0, 0.0, 0.0};
+    RF_TRY(volatility(signal->model, signal->asset, 3, signal->x, time, vol));
+    *value = vol[0] + M_PI * vol[1] + M_SQRT2 * vol[2];
+    return RF_OK;
+}
+
+static rf_status search_for_jumps(settings *model, const rf_spread_request *request,
+                                  double deviation)
+{
+    const int asset = request->axis;
+    if (model->searched[asset] || model->vol.surfaces[asset].function.evaluate == NULL) {
+        return RF_OK;
+    }
+    model->searched[asset] = true;
+    const double x = request->start[asset];
+    const double factor = exp(fmin(deviation, 1.0));
+    vol_signal signal = {model, asset, {x / factor, x, x * factor}};
+    return find_time_jumps((time_signal){read_vol_signal, &signal}, request->maturity,
+                           &model->jumps);
+}
+
+/* The standard deviation that ln S would have at maturity with the volatility at one point. */
+static rf_status local_deviation(const settings *model, int asset, double x, double maturity,
+                                 double *deviation)
+{
+    double variance = 0.0;
+    for (int sample = 0; sample < TIME_SAMPLES; sample++) {
+        double vol = 0.0;
+        RF_TRY(volatility(model, asset, 1, &x, maturity * (sample + 0.5) / TIME_SAMPLES, &vol));
+        variance += vol * vol * maturity / TIME_SAMPLES;
+    }
+    *deviation = fmax(sqrt(variance), LEAST_DEVIATION);
+    return RF_OK;
+}
+
+/* Moves `*x` by that many local deviations, of either sign. However volatile it is, a martingale
+ * rises by a factor e^a with a chance of at most e^-a, and after falling by it is worth that
+ * little, which limits the walk. */
+static rf_status walk(const settings *model, int asset, double maturity, double deviations,
+                      double *x)
+{
+    const double limit = 0.5 * deviations * deviations;
+    const double step = deviations / WALK_STEPS;
+    double moved = 0.0;
+    for (int k = 0; k < WALK_STEPS && fabs(moved) < limit; k++) {
+        double here = 0.0;
+        double ahead = 0.0;
+        RF_TRY(local_deviation(model, asset, *x * exp(moved), maturity, &here));
+        const double trial = fmax(-limit, fmin(moved + step * here, limit));
+        RF_TRY(local_deviation(model, asset, *x * exp(trial), maturity, &ahead));
+        moved = fmax(-limit, fmin(moved + step * fmax(here, ahead), limit));
+    }
+    *x *= exp(moved);
+    return RF_OK;
+}
+
+static rf_status spread(void *self, const rf_spread_request *request, rf_spread *out)
+{
+    settings *model = self;
+    const int asset = request->axis;
+    const double start = request->start[asset];
+    const double maturity = request->maturity;
+    if (start == 0.0) {
+        spread_from_zero(out);
+        return RF_OK;
+    }
+    double deviation = 0.0;
+    RF_TRY(local_deviation(model, asset, start, maturity, &deviation));
+    RF_TRY(search_for_jumps(model, request, deviation));
+    double least = 0.0;
+    double most = 0.0;
+    double quanto = 0.0;
+    for (double time = 0.0; time < maturity;) {
+        const double end = fmin(next_change(model, time), maturity);
+        quanto += quanto_slope(model, asset, time) * (end - time) * deviation / sqrt(maturity);
+        const double growth =
+            quanto + (model->forward[asset] ? 0.0 : carry_until(model, asset, end));
+        least = fmin(least, growth);
+        most = fmax(most, growth);
+        time = end;
+    }
+    /* A payoff in both assets draws on paths that are tilted by up to a variance. */
+    const double tilt = model->assets > 1 ? deviation * deviation : 0.0;
+    out->low = start * exp(least - fmin(tilt, 50.0));
+    out->high = start * exp(most + fmin(tilt, 50.0));
+    out->width = hypot(deviation, 0.5 * (most - least));
+    RF_TRY(walk(model, asset, maturity, -request->deviations, &out->low));
+    return walk(model, asset, maturity, request->deviations, &out->high);
+}
+
+#endif
