@@ -7,7 +7,7 @@
 
 #include <stdio.h>
 
-enum { MAX_ASSETS = 2, BATCH = 256, CELL_SAMPLES = 4 };
+enum { MAX_ASSETS = 2, BATCH = 256, FUNCTION_SAMPLES = 4, TABLE_SAMPLES = 16 };
 
 typedef struct settings {
     rf_curve rate;
@@ -84,23 +84,25 @@ static rf_status volatility(const settings *model, int asset, size_t count, cons
 
 /* The mean volatility over the cell around each point. A kink sampled at single points leaves an
  * error of order h^2 that depends on where it falls between them, which extrapolation cannot remove
- * and an error bar may miss. The mean makes that part CELL_SAMPLES^2 times smaller. */
+ * and an error bar may miss. The mean makes that part samples^2 times smaller. */
 static rf_status mean_volatility(const settings *model, int asset, size_t count, const double *x,
                                  double time, double *out)
 {
+    const bool is_table = model->vol.surfaces[asset].function.evaluate == NULL;
+    const int samples = is_table ? TABLE_SAMPLES : FUNCTION_SAMPLES;
     memset(out, 0, count * sizeof *out);
-    for (int sample = 0; sample < CELL_SAMPLES; sample++) {
+    for (int sample = 0; sample < samples; sample++) {
         double moved[BATCH] = {0.0};
         double vol[BATCH];
         for (size_t k = 0; k < count; k++) {
             const size_t low = k > 0 ? k - 1 : k;
             const size_t high = k + 1 < count ? k + 1 : k;
             const double cell = fmin((x[high] - x[low]) / (double)(high - low), x[k]);
-            moved[k] = x[k] + cell * ((sample + 0.5) / CELL_SAMPLES - 0.5);
+            moved[k] = x[k] + cell * ((sample + 0.5) / samples - 0.5);
         }
         RF_TRY(volatility(model, asset, count, moved, time, vol));
         for (size_t k = 0; k < count; k++) {
-            out[k] += vol[k] / CELL_SAMPLES;
+            out[k] += vol[k] / samples;
         }
     }
     return RF_OK;
