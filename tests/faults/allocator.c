@@ -10,8 +10,28 @@
 #define REPLACEMENT __attribute__((visibility("default"), no_sanitize("address", "undefined")))
 #define EARLY static __attribute__((no_sanitize("address", "undefined")))
 
-/* The function that this file hides: the C library's, or a sanitizer's. */
-#define NEXT(name) ((__typeof__(name) *)dlsym(RTLD_NEXT, #name))
+/* The functions that this file hides: the C library's, or a sanitizer's. */
+typedef struct hidden_functions {
+    void *(*malloc)(size_t);
+    void *(*calloc)(size_t, size_t);
+    void *(*aligned_alloc)(size_t, size_t);
+    int (*posix_memalign)(void **, size_t, size_t);
+    void *(*realloc)(void *, size_t);
+    void (*free)(void *);
+} hidden_functions;
+
+#define FIND(name) .name = (__typeof__(name) *)dlsym(RTLD_NEXT, #name)
+
+/* All are found at the first allocation. Later dlsym could have an old error to free. */
+EARLY const hidden_functions *hidden(void)
+{
+    static hidden_functions found;
+    if (found.free == NULL) {
+        found = (hidden_functions){FIND(malloc),         FIND(calloc),  FIND(aligned_alloc),
+                                   FIND(posix_memalign), FIND(realloc), FIND(free)};
+    }
+    return &found;
+}
 
 enum { MAX_LIVE = 1 << 15 };
 
@@ -73,25 +93,25 @@ EARLY void forget(const void *block)
 REPLACEMENT void *malloc(size_t size)
 {
     const void *caller = __builtin_return_address(0);
-    return fails(caller) ? NULL : remember(NEXT(malloc)(size), caller);
+    return fails(caller) ? NULL : remember(hidden()->malloc(size), caller);
 }
 
 REPLACEMENT void *calloc(size_t count, size_t size)
 {
     const void *caller = __builtin_return_address(0);
-    return fails(caller) ? NULL : remember(NEXT(calloc)(count, size), caller);
+    return fails(caller) ? NULL : remember(hidden()->calloc(count, size), caller);
 }
 
 REPLACEMENT void *aligned_alloc(size_t alignment, size_t size)
 {
     const void *caller = __builtin_return_address(0);
-    return fails(caller) ? NULL : remember(NEXT(aligned_alloc)(alignment, size), caller);
+    return fails(caller) ? NULL : remember(hidden()->aligned_alloc(alignment, size), caller);
 }
 
 REPLACEMENT int posix_memalign(void **block, size_t alignment, size_t size)
 {
     const void *caller = __builtin_return_address(0);
-    const int status = fails(caller) ? ENOMEM : NEXT(posix_memalign)(block, alignment, size);
+    const int status = fails(caller) ? ENOMEM : hidden()->posix_memalign(block, alignment, size);
     if (status == 0) {
         remember(*block, caller);
     }
@@ -105,12 +125,12 @@ REPLACEMENT void *realloc(void *block, size_t size)
         return NULL;
     }
     forget(block);
-    return remember(NEXT(realloc)(block, size), caller);
+    return remember(hidden()->realloc(block, size), caller);
 }
 
 REPLACEMENT void free(void *block)
 {
     forget(block);
-    NEXT(free)(block);
+    hidden()->free(block);
 }
 /* NOLINTEND(readability-inconsistent-declaration-parameter-name) */
