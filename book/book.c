@@ -24,6 +24,7 @@ static rf_status read_flags(const book_options *options, book_dialect *dialect, 
 {
     dialect->decimal = options->decimal;
     dialect->date_order = options->date_order;
+    dialect->date_order_given = options->date_order != BOOK_ANY_ORDER;
     dialect->has_today = options->valuation_date != NULL;
     if (!dialect->has_today) {
         return RF_OK;
@@ -185,11 +186,17 @@ rf_status book_give(book_file *book, book_result *result, rf_error *error)
         if (*next == NULL) {
             break;
         }
-        RF_TRY(book_output_write(&book->output, *next, error));
+        const rf_status status = book_output_write(&book->output, *next, error);
         book->waiting_bytes -= bytes_of(*next);
         discard(next);
+        RF_TRY(status);
     }
     return RF_OK;
+}
+
+rf_status book_save(book_file *book, rf_error *error)
+{
+    return book_output_save(&book->output, error);
 }
 
 bool book_report(const book_file *book, size_t written)

@@ -3,7 +3,7 @@
  * Opening a book copies it aside and surveys all of it, which settles how it is spelt and finds
  * every fault of the file as a whole before anything is priced. Rows then stream through:
  *
- *     source -> records -> contract -> rf_price -> render -> output
+ *     source -> records -> problem -> rf_price -> render -> output
  *
  * An error's field, if it has one, is the flag that would mend it. */
 #ifndef BOOK_BOOK_H
@@ -54,12 +54,13 @@ typedef struct book_summary {
     size_t rows;    /* in the book */
     size_t written; /* so far; what follows is about these */
     size_t resumed;
-    bool resumable; /* some rows are in FILE.partial */
+    size_t saved; /* in FILE.partial, from where they can be resumed */
     size_t counts[BOOK_STATUS_COUNT];
+    size_t remarked; /* rows that are `ok` and have a message */
     bool has_quantity;
     double value;
-    size_t unvalued; /* rows, not expired, that `value` leaves out */
-    char first_failure[BOOK_MESSAGE_SIZE];
+    size_t unvalued;                       /* rows, not expired, that `value` leaves out */
+    char first_failure[BOOK_MESSAGE_SIZE]; /* empty if it is among the resumed rows */
 } book_summary;
 
 typedef struct book_file book_file;

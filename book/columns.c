@@ -32,12 +32,22 @@ static const struct {
 static const struct {
     const char *name;
     const char *words;
-} synonyms[] = {{"yield", "q|div yield|dividend yield|div"},
-                {"vol", "sigma|implied vol"},
-                {"quantity", "qty"},
-                {"exercise", "style|exercise style"},
-                {"barrier_rebate", "rebate"},
-                {"barrier_level", "barrier"}};
+} synonyms[] = {
+    {"yield",
+     "q|div yield|dividend yield|div yld|yld|div|div rate|dividend rate|borrow|repo|repo rate"},
+    {"dividends", "divs|cash dividend|cash dividends|discrete dividends|dividend amount"},
+    {"vol", "sigma|implied vol|implied volatility|volatility|iv"},
+    {"rate", "r|interest rate|risk free rate"},
+    {"type", "option type|call/put|put/call|call put|put call|c/p|p/c"},
+    {"strike", "k|strike price|exercise price"},
+    {"quantity", "qty|position|contracts|lots"},
+    {"exercise",
+     "style|exercise style|exercise type|option style|ex style|american|early exercise"},
+    {"barrier_rebate", "rebate"},
+    {"barrier_hit", "hit|knocked|knocked in|knocked out|triggered"},
+    {"barrier_times", "monitoring|monitoring dates|observation dates|barrier dates"},
+    {"barrier_level", "barrier|ko|ki|ko level|ki level|ko barrier|ki barrier|knock out|knock in|"
+                      "knock out level|knock in level|upper barrier|lower barrier"}};
 
 /* Common headers that are a letter or two from a parameter, and no slip. */
 static const char *const everyday_words = "id|date|name|note|trade|state|time|mode|side|sort|volume"
@@ -94,7 +104,7 @@ static void split_index(book_column *column)
     char *stem = column->stem.text;
     const size_t length = strlen(stem);
     size_t start = length;
-    while (start > 0 && stem[start - 1] >= '0' && stem[start - 1] <= '9') {
+    while (start > 0 && book_is_digit(stem[start - 1])) {
         start--;
     }
     if (start > 0 && start < length && length - start <= 2 && stem[start] != '0') {
@@ -107,10 +117,14 @@ static book_column read_header(const book_options *options, const char *header)
 {
     book_column column = {.header = header, .field = BOOK_USERS, .scope = RF_KIND_COUNT};
     book_span name = book_trim(book_span_of(header));
-    for (size_t map = 0; map < options->map_count && !column.mapped; map++) {
+    for (size_t map = 0; map < options->map_count; map++) {
         const char *target = map_target(options->maps[map], header);
-        column.mapped = target != NULL;
-        name = column.mapped ? book_trim(book_span_of(target)) : name;
+        if (target != NULL) {
+            column.unit = book_unit_hinted_by(name);
+            name = book_trim(book_span_of(target));
+            book_take_unit(&name, &column.unit);
+            break;
+        }
     }
     if (is_reserved_for_users(name)) {
         return column;
@@ -238,6 +252,19 @@ static const char *nearer(const book_key *word, const char *best, const char *na
     return nearest != NULL ? nearest : best;
 }
 
+/* With this index, or with any if it is 0. */
+static bool has_column(const book_columns *columns, const char *name, int index)
+{
+    for (size_t place = 0; place < columns->count; place++) {
+        const book_column *other = &columns->list[place];
+        if (other->field != BOOK_USERS && is_named(&other->stem, name) &&
+            (index == 0 || other->index == index)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 const char *book_near_name(const book_columns *columns, const book_column *column)
 {
     /* A unit, as in "Yield 1 (%)", is no part of the name. */
@@ -249,7 +276,8 @@ const char *book_near_name(const book_columns *columns, const book_column *colum
     }
     for (size_t index = 0; index < sizeof synonyms / sizeof *synonyms; index++) {
         if (book_find_word(&bare.stem, synonyms[index].words) >= 0) {
-            return synonyms[index].name;
+            return has_column(columns, synonyms[index].name, bare.index) ? NULL
+                                                                         : synonyms[index].name;
         }
     }
     const char *best = NULL;
@@ -265,13 +293,7 @@ const char *book_near_name(const book_columns *columns, const book_column *colum
     }
     /* "Spot date" beside "spot" spells the name out, and is another thing. */
     const size_t length = best != NULL ? strlen(book_key_of(book_span_of(best)).text) : 0;
-    for (size_t index = 0; index < columns->count && strlen(bare.stem.text) > length + 2; index++) {
-        const book_column *other = &columns->list[index];
-        if (other->field != BOOK_USERS && is_named(&other->stem, best)) {
-            return NULL;
-        }
-    }
-    return best;
+    return strlen(bare.stem.text) > length + 2 && has_column(columns, best, 0) ? NULL : best;
 }
 
 static rf_status check_map(const book_columns *columns, const char *map, rf_error *error)

@@ -4,6 +4,7 @@
 
 #include "book.h"
 #include "records.h"
+#include "unit.h"
 
 typedef enum book_field {
     BOOK_MODEL,
@@ -36,7 +37,7 @@ typedef struct book_column {
     book_key stem; /* the key without its index */
     int index;     /* from 1; 0 if it has none */
     rf_kind scope; /* what model. or payoff. says; else RF_KIND_COUNT */
-    bool mapped;
+    book_unit unit;
     bool numeric; /* holds numbers, times or dates */
 } book_column;
 

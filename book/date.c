@@ -15,16 +15,6 @@ typedef struct date_part {
     size_t digits;
 } date_part;
 
-static bool is_digit(char byte)
-{
-    return byte >= '0' && byte <= '9';
-}
-
-static bool is_letter(char byte)
-{
-    return (byte >= 'a' && byte <= 'z') || (byte >= 'A' && byte <= 'Z');
-}
-
 static book_span take_run(book_span *text, bool (*belongs)(char))
 {
     book_span run = {text->start, 0};
@@ -51,13 +41,14 @@ static long find_name(const book_key *word, const char *const *names)
 static bool take_punctuation(book_span *text)
 {
     return book_take_blank(text) || book_take_prefix(text, "-") || book_take_prefix(text, "/") ||
-           book_take_prefix(text, ".") || book_take_prefix(text, ",");
+           book_take_prefix(text, ".") || book_take_prefix(text, ",") ||
+           book_take_prefix(text, "\u5E74") || book_take_prefix(text, "\u6708"); /* year, month */
 }
 
 static bool take_part(book_span *text, date_part *part)
 {
     while (text->length > 0) {
-        const book_span digits = take_run(text, is_digit);
+        const book_span digits = take_run(text, book_is_digit);
         if (digits.length > 0) {
             *part = (date_part){0, digits.length};
             for (size_t digit = 0; digit < digits.length && digit < 8; digit++) {
@@ -65,7 +56,7 @@ static bool take_part(book_span *text, date_part *part)
             }
             return true;
         }
-        const book_key word = book_key_of(take_run(text, is_letter));
+        const book_key word = book_key_of(take_run(text, book_is_letter));
         *part = (date_part){find_name(&word, months), 0};
         if (part->value > 0) {
             return true;
@@ -82,13 +73,16 @@ static bool take_part(book_span *text, date_part *part)
 
 static bool is_time_or_nothing(book_span text)
 {
+    if (!book_take_prefix(&text, "\u65E5")) { /* day */
+        book_take_prefix(&text, ".");
+    }
     if (text.length == 0) {
         return true;
     }
     if (!book_take_prefix(&text, "T") && !book_take_blank(&text)) {
         return false;
     }
-    const size_t digits = take_run(&text, is_digit).length;
+    const size_t digits = take_run(&text, book_is_digit).length;
     return digits >= 1 && digits <= 2 && book_take_prefix(&text, ":") && !book_has(text, '|');
 }
 
@@ -115,9 +109,8 @@ static bool count_days(date_part year, date_part month, date_part day, long *day
 
 bool book_parse_date(book_span text, book_date_order order, long *day)
 {
-    const book_span whole = text;
     date_part parts[3];
-    if (text.length < 6 || !(is_digit(text.start[0]) || is_letter(text.start[0])) ||
+    if (text.length < 6 || !(book_is_digit(text.start[0]) || book_is_letter(text.start[0])) ||
         !take_part(&text, &parts[0])) {
         return false;
     }
@@ -134,11 +127,15 @@ bool book_parse_date(book_span text, book_date_order order, long *day)
         return count_days(parts[0], parts[1], parts[2], day);
     }
     const bool named = parts[0].digits == 0 || parts[1].digits == 0;
-    if (!named && parts[2].digits == 2 && book_has(whole, '-')) {
-        return false; /* 27-03-04 may have its year at either end */
-    }
     const bool month_first = named ? parts[0].digits == 0 : order == BOOK_MDY;
     return count_days(parts[2], parts[month_first ? 0 : 1], parts[month_first ? 1 : 0], day);
+}
+
+bool book_year_may_lead(book_span text)
+{
+    return take_run(&text, book_is_digit).length == 2 && book_take_prefix(&text, "-") &&
+           take_run(&text, book_is_digit).length > 0 && book_take_prefix(&text, "-") &&
+           take_run(&text, book_is_digit).length == 2;
 }
 
 void book_print_date(long day, char text[BOOK_DATE_SIZE])

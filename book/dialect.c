@@ -1,44 +1,27 @@
 #include "dialect.h"
 
-/* Actual/365, with a month a twelfth of a year. */
-static const struct {
-    const char *names;
-    double numerator;
-    double denominator;
-} period_units[] = {{"y|yr|yrs|year|years", 1.0, 1.0},
-                    {"m|mo|mth|mths|month|months", 1.0, 12.0},
-                    {"w|wk|wks|week|weeks", 7.0, 365.0},
-                    {"d|day|days", 1.0, 365.0}};
-enum { UNIT_COUNT = sizeof period_units / sizeof *period_units };
-
-static bool is_letter(char byte)
-{
-    return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z';
-}
-
-/* Takes one term, such as 1Y of 1Y6M, if its unit is `*unit` or a shorter one. */
-static bool take_period(book_span *text, book_span *count, size_t *unit)
+/* Takes one term, such as 1Y of 1Y6M. */
+static bool take_period(book_span *text, book_span *count, book_period *unit)
 {
     size_t start = 0;
-    while (start < text->length && !is_letter(text->start[start])) {
+    while (start < text->length && !book_is_letter(text->start[start])) {
         start++;
     }
     size_t end = start;
-    while (end < text->length && is_letter(text->start[end])) {
+    while (end < text->length && book_is_letter(text->start[end])) {
         end++;
     }
     if (start == 0 || end == start) {
         return false;
     }
-    const book_key name = book_key_of((book_span){text->start + start, end - start});
-    for (; *unit < UNIT_COUNT; ++*unit) {
-        if (book_find_word(&name, period_units[*unit].names) >= 0) {
-            *count = book_trim((book_span){text->start, start});
-            *text = (book_span){text->start + end, text->length - end};
-            return true;
-        }
+    const book_period named = book_period_named((book_span){text->start + start, end - start});
+    if (named == BOOK_NO_PERIOD) {
+        return false;
     }
-    return false;
+    *unit = named;
+    *count = book_trim((book_span){text->start, start});
+    *text = (book_span){text->start + end, text->length - end};
+    return true;
 }
 
 static bool weigh_date(book_evidence *evidence, book_span text)
@@ -46,8 +29,9 @@ static bool weigh_date(book_evidence *evidence, book_span text)
     long day = 0;
     const bool day_first = book_parse_date(text, BOOK_DMY, &day);
     const bool month_first = book_parse_date(text, BOOK_MDY, &day);
-    evidence->day_first += day_first && !month_first ? 1 : 0;
-    evidence->month_first += month_first && !day_first ? 1 : 0;
+    if (day_first != month_first && !book_year_may_lead(text)) {
+        ++*(day_first ? &evidence->day_first : &evidence->month_first);
+    }
     return day_first || month_first;
 }
 
@@ -57,7 +41,7 @@ static void weigh_number(book_evidence *evidence, book_span text)
         return;
     }
     book_span rest = text;
-    size_t unit = 0;
+    book_period unit = BOOK_YEARS;
     take_period(&rest, &text, &unit);
     book_number number;
     const bool point = book_parse_number(text, '.', &number);
@@ -99,15 +83,18 @@ void book_settle_dialect(book_dialect *dialect, const book_evidence *evidence)
     }
 }
 
-const char *book_read_number(const book_dialect *dialect, book_span text, book_number *number)
+static const char *const no_number = "is not a number";
+
+static const char *read_scaled(const book_dialect *dialect, book_span text, int exponent,
+                               book_number *number)
 {
-    const bool read = book_parse_number(text, dialect->decimal, number);
+    const bool read = book_parse_scaled(text, dialect->decimal, exponent, number);
     if (read && dialect->decimal_settled) {
         return NULL;
     }
     book_number other;
-    if (!book_parse_number(text, dialect->decimal == '.' ? ',' : '.', &other)) {
-        return read ? NULL : "is not a number";
+    if (!book_parse_scaled(text, dialect->decimal == '.' ? ',' : '.', exponent, &other)) {
+        return read ? NULL : no_number;
     }
     if (!read) {
         return dialect->decimal == '.'
@@ -120,6 +107,17 @@ const char *book_read_number(const book_dialect *dialect, book_span text, book_n
                                           "--decimal comma";
 }
 
+const char *book_read_number(const book_dialect *dialect, book_span text, book_number *number)
+{
+    const char *fault = read_scaled(dialect, text, dialect->unit.exponent, number);
+    if (fault == NULL && dialect->unit.unclear_exponent && !number->percent &&
+        number->value != 0.0) {
+        return "may not be a decimal, to judge by its header; end the --map with (%), (bp) or "
+               "(decimal)";
+    }
+    return fault;
+}
+
 const char *book_read_date(const book_dialect *dialect, book_span text, long *day)
 {
     long days[2] = {0, 0};
@@ -130,6 +128,11 @@ const char *book_read_date(const book_dialect *dialect, book_span text, long *da
         return book_parse_number(text, '.', &serial) && text.length == 5 && serial.value >= 1e4
                    ? "looks like a spreadsheet's day number; format the cell as a date"
                    : "is not a date; write it as 2027-03-04";
+    }
+    if (!dialect->date_order_given && book_year_may_lead(text)) {
+        return "may have its year at either end; write it as 2027-03-04, or if the year is last "
+               "give "
+               "--date-order dmy or --date-order mdy";
     }
     if (dialect->date_order == BOOK_ANY_ORDER) {
         *day = days[day_first ? 0 : 1];
@@ -151,36 +154,43 @@ bool book_is_date(book_span text)
     return weigh_date(&unused, text);
 }
 
-/* Terms go from the longest unit to the shortest. A number with no unit is years. */
+static const char *const no_time =
+    "is not a time; give years, a period such as 6M, or a date such as 2027-03-04";
+
+static const char *read_count(const book_dialect *dialect, book_span text, double *count)
+{
+    book_number number;
+    const char *fault = read_scaled(dialect, text, 0, &number);
+    if (fault == NULL) {
+        *count = number.value;
+        return number.percent ? no_time : NULL;
+    }
+    return fault == no_number ? no_time : fault;
+}
+
+/* Terms go from the longest unit to the shortest. */
 static const char *read_period(const book_dialect *dialect, book_span text, double *years)
 {
-    static const char *const no_time =
-        "is not a time; give years, a period such as 6M, or a date such as 2027-03-04";
-    *years = 0.0;
-    for (size_t unit = 0; unit == 0 || text.length > 0; unit++) {
-        book_span count = text;
-        const bool first = unit == 0;
-        if (!take_period(&text, &count, &unit)) {
-            if (!first) {
-                return no_time;
-            }
-            unit = 0;
-            text.length = 0;
-        }
-        book_number number;
-        if (!book_parse_number(count, '.', &number) && !book_parse_number(count, ',', &number)) {
-            return no_time;
-        }
-        const char *fault = book_read_number(dialect, count, &number);
-        if (fault != NULL) {
-            return fault;
-        }
-        if (number.percent || (number.value < 0.0 && (!first || text.length > 0))) {
-            return no_time;
-        }
-        *years += number.value * period_units[unit].numerator / period_units[unit].denominator;
+    book_span term = text;
+    book_period unit = dialect->unit.period;
+    const bool bare = !take_period(&text, &term, &unit);
+    double count = 0.0;
+    const char *fault = read_count(dialect, term, &count);
+    *years = book_in_years(count, unit);
+    if (bare && fault == NULL && count != 0.0 && dialect->unit.unclear_period) {
+        return "may not be in years, to judge by its header; end the --map with (days), (weeks), "
+               "(months) or (years)";
     }
-    return NULL;
+    while (!bare && fault == NULL && text.length > 0) {
+        const book_period longer = unit;
+        if (count < 0.0 || !take_period(&text, &term, &unit) || unit <= longer) {
+            return no_time;
+        }
+        fault = read_count(dialect, term, &count);
+        fault = fault == NULL && count < 0.0 ? no_time : fault;
+        *years += book_in_years(count, unit);
+    }
+    return fault;
 }
 
 const char *book_read_time(const book_dialect *dialect, book_span text, double *years, bool *dated)

@@ -8,14 +8,17 @@
 
 #include "date.h"
 #include "number.h"
+#include "unit.h"
 
 typedef struct book_dialect {
     char separator;
     char decimal;
     bool decimal_settled; /* false: `decimal` is only what most cells use */
     book_date_order date_order;
+    bool date_order_given; /* by the flag */
     bool has_today;
     long today;
+    book_unit unit; /* of the column that is being read */
 } book_dialect;
 
 /* Cells that can be read one way only. */

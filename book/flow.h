@@ -18,6 +18,10 @@ rf_status book_take(book_file *book, book_record *record, size_t *row, rf_error 
 /* Takes what the result holds, even on failure. */
 rf_status book_give(book_file *book, book_result *result, rf_error *error);
 
+/* Rows are written in batches. Call this every few hundredths of a second, and on stopping early.
+ */
+rf_status book_save(book_file *book, rf_error *error);
+
 /* Calls the options' `report`. False if that cancels. */
 bool book_report(const book_file *book, size_t written);
 

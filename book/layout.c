@@ -19,6 +19,13 @@ void book_warn(const book_options *options, const char *format, ...)
     }
 }
 
+book_dialect book_dialect_of(const book_layout *layout, size_t column)
+{
+    book_dialect dialect = layout->facts.dialect;
+    dialect.unit = layout->columns.list[column].unit;
+    return dialect;
+}
+
 static book_heading *add(book_layout *layout, book_content content, const char *name)
 {
     book_heading *heading = &layout->headings[layout->heading_count++];

@@ -12,7 +12,7 @@ typedef struct book_facts {
     book_dialect dialect;
     size_t first_line; /* of the header */
     size_t rows;
-    size_t usual_cells; /* the fewest in any row */
+    size_t usual_cells; /* the fewest in any contract that is as long as the header */
     int assets;         /* the most in any row */
     bool correlated;    /* some row gives a correlation, if only of one asset with its variance */
     bool needs_mark;
@@ -51,6 +51,9 @@ typedef struct book_layout {
     size_t heading_count;
     book_heading *headings;
 } book_layout;
+
+/* The book's dialect, with the column's unit. */
+book_dialect book_dialect_of(const book_layout *layout, size_t column);
 
 /* Fills the header, the columns and the facts, given the context and the options. */
 rf_status book_survey(book_layout *layout, const book_source *source, rf_error *error);

@@ -1,7 +1,8 @@
-/* A number is rewritten as whole digits and a power of ten, such as 12345e-2, which strtod rounds
- * correctly and reads alike in every locale. */
+/* A number is rewritten as whole digits and a power of ten, such as 12345e-2, which is rounded
+ * once and reads alike in every locale. */
 #include "number.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -33,7 +34,7 @@ static bool take_any(book_span *text, const char *const *words,
 
 static bool starts_with_digit(book_span text)
 {
-    return text.length > 0 && text.start[0] >= '0' && text.start[0] <= '9';
+    return text.length > 0 && book_is_digit(text.start[0]);
 }
 
 static size_t take_digits(book_span *text, decimal *number)
@@ -131,11 +132,36 @@ static int strip_affixes(book_span *text, bool *negative, long *exponent)
     return signs;
 }
 
+/* Up to 15 digits and a power up to 10^22 are exact doubles, so their product or quotient is
+ * correctly rounded (Clinger's fast path). */
+static double nearest_double(decimal *number)
+{
+    if (FLT_EVAL_METHOD != 0 || number->count > DBL_DIG || labs(number->exponent) > 22) {
+        snprintf(number->digits + number->count, sizeof number->digits - number->count, "e%ld",
+                 number->exponent);
+        return strtod(number->digits, NULL);
+    }
+    double whole = 0.0;
+    for (size_t digit = 0; digit < number->count; digit++) {
+        whole = 10.0 * whole + (number->digits[digit] - '0');
+    }
+    double power = 1.0;
+    for (long tens = labs(number->exponent); tens > 0; tens--) {
+        power *= 10.0;
+    }
+    return number->exponent < 0 ? whole / power : whole * power;
+}
+
 bool book_parse_number(book_span text, char mark, book_number *number)
+{
+    return book_parse_scaled(text, mark, 0, number);
+}
+
+bool book_parse_scaled(book_span text, char mark, int exponent, book_number *number)
 {
     decimal parsed;
     parsed.count = 0;
-    parsed.exponent = 0;
+    parsed.exponent = exponent;
     bool negative = false;
     const bool bare =
         starts_with_digit(text) && starts_with_digit((book_span){text.start + text.length - 1, 1});
@@ -146,11 +172,23 @@ bool book_parse_number(book_span text, char mark, book_number *number)
     if (!parse_unsigned(text, mark, &parsed)) {
         return false;
     }
-    snprintf(parsed.digits + parsed.count, sizeof parsed.digits - parsed.count, "e%ld",
-             parsed.exponent);
-    const double size = strtod(parsed.digits, NULL);
+    const double size = nearest_double(&parsed);
     number->value = negative ? -size : size;
     return isfinite(size);
+}
+
+/* Half a unit in a double's last place is at most 11.1 units of its 17th digit. So 15 digits can do
+ * only if the 16th is 0, 1, 8 or 9. */
+static bool may_be_shorter(const char *text)
+{
+    int place = 0;
+    for (; *text != '\0' && *text != 'e'; text++) {
+        place += book_is_digit(*text) && (place > 0 || *text != '0') ? 1 : 0;
+        if (place == DBL_DIG + 1) {
+            return strchr("0189", *text) != NULL;
+        }
+    }
+    return false;
 }
 
 void book_print_number(double value, char mark, char text[BOOK_NUMBER_SIZE])
@@ -160,10 +198,12 @@ void book_print_number(double value, char mark, char text[BOOK_NUMBER_SIZE])
         return;
     }
     value = value == 0.0 ? 0.0 : value; /* no -0 */
-    for (int digits = 15; digits <= 17; digits++) {
-        snprintf(text, BOOK_NUMBER_SIZE, "%.*g", digits, value);
-        if (digits < 17 && strtod(text, NULL) == value) {
-            break;
+    snprintf(text, BOOK_NUMBER_SIZE, "%.17g", value);
+    if (may_be_shorter(text)) {
+        char shorter[BOOK_NUMBER_SIZE] = "";
+        snprintf(shorter, sizeof shorter, "%.15g", value);
+        if (strtod(shorter, NULL) == value) {
+            memcpy(text, shorter, sizeof shorter);
         }
     }
     char *point = strpbrk(text, ".,");

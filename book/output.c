@@ -8,11 +8,14 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+enum { BATCH_BYTES = 32768 };
+
 static const char *const suffixes[] = {"", ".partial", ".journal"};
 
 typedef struct journal_entry {
     uint64_t end; /* of the row in FILE.partial */
-    uint64_t status;
+    uint32_t status;
+    uint32_t remarked;
     double value;
     uint64_t hash; /* of the output and the entries, up to here */
 } journal_entry;
@@ -83,13 +86,56 @@ static rf_status put_text(book_output *output, const book_text *text, rf_error *
     }
     output->length += text->length;
     output->hash = book_hash(output->hash, text->bytes, text->length);
-    return put(output, output->rows, text->bytes, text->length, error);
+    book_text_add(&output->unsaved_rows, text->bytes, text->length);
+    return output->unsaved_rows.failed ? book_no_memory(error) : RF_OK;
+}
+
+static uint64_t size_of(FILE *file)
+{
+    struct stat facts;
+    return stat_stream(file, &facts) ? (uint64_t)facts.st_size : 0;
+}
+
+/* A full disk may have taken only some of the rows, and those are still worth their entries. */
+static rf_status save_entries(book_output *output, rf_error *error)
+{
+    const uint64_t size = size_of(output->rows);
+    const book_text *entries = &output->unsaved_entries;
+    size_t length = 0;
+    for (journal_entry entry; length < entries->length; length += sizeof entry) {
+        memcpy(&entry, entries->bytes + length, sizeof entry);
+        if (entry.end > size) {
+            break;
+        }
+    }
+    const rf_status status = put(output, output->journal, entries->bytes, length, error);
+    const uint64_t kept = size_of(output->journal);
+    output->summary->saved =
+        kept > sizeof(book_identity) ? (kept - sizeof(book_identity)) / sizeof(journal_entry) : 0;
+    return status;
+}
+
+rf_status book_output_save(book_output *output, rf_error *error)
+{
+    const book_text *rows = &output->unsaved_rows;
+    if (rows->length == 0) {
+        return RF_OK;
+    }
+    rf_status status = put(output, output->rows, rows->bytes, rows->length, error);
+    if (output->journal != NULL) {
+        const rf_status entered = save_entries(output, error);
+        status = status != RF_OK ? status : entered;
+    }
+    book_text_clear(&output->unsaved_rows);
+    book_text_clear(&output->unsaved_entries);
+    return status;
 }
 
 static void count_row(book_summary *summary, const journal_entry *entry)
 {
     summary->written++;
     summary->counts[entry->status]++;
+    summary->remarked += entry->remarked;
     if (isfinite(entry->value)) {
         summary->value += entry->value;
     } else if (entry->status != BOOK_EXPIRED) {
@@ -100,19 +146,22 @@ static void count_row(book_summary *summary, const journal_entry *entry)
 rf_status book_output_write(book_output *output, const book_result *result, rf_error *error)
 {
     RF_TRY(put_text(output, &result->text, error));
-    journal_entry entry = {output->length, result->status, result->value, 0};
+    const bool remarked = result->status == BOOK_OK && result->message.length > 0;
+    journal_entry entry = {output->length, result->status, remarked, result->value, 0};
     entry.hash = output->hash = book_hash(output->hash, &entry, offsetof(journal_entry, hash));
     if (output->journal != NULL) {
-        RF_TRY(put(output, output->journal, &entry, sizeof entry, error));
+        book_text_add(&output->unsaved_entries, &entry, sizeof entry);
+    }
+    if (output->unsaved_entries.failed) {
+        return book_no_memory(error);
     }
     count_row(output->summary, &entry);
-    output->summary->resumable = output->journal != NULL;
     char *failure = output->summary->first_failure;
-    if (result->status == BOOK_FAILED && failure[0] == '\0') {
+    if (result->status == BOOK_FAILED && output->summary->counts[BOOK_FAILED] == 1) {
         snprintf(failure, BOOK_MESSAGE_SIZE, "%s", book_text_string(&result->message));
         book_tidy_line(failure);
     }
-    return RF_OK;
+    return output->unsaved_rows.length < BATCH_BYTES ? RF_OK : book_output_save(output, error);
 }
 
 /* Whether FILE.partial goes on as `entry` says. */
@@ -158,7 +207,7 @@ static rf_status resume(book_output *output, book_identity identity, rf_error *e
         count_row(output->summary, &entry);
     }
     output->summary->resumed = output->summary->written;
-    output->summary->resumable = output->summary->written > 0;
+    output->summary->saved = output->summary->written;
     return RF_OK;
 }
 
@@ -268,12 +317,16 @@ rf_status book_output_open(book_output *output, const book_options *options, boo
     } else {
         output->rows = options->stream;
     }
-    return summary->written > 0 ? RF_OK : put_text(output, head, error);
+    if (summary->written == 0) {
+        RF_TRY(put_text(output, head, error));
+    }
+    return book_output_save(output, error);
 }
 
 rf_status book_output_finish(book_output *output, const book_text *tail, rf_error *error)
 {
     RF_TRY(put_text(output, tail, error));
+    RF_TRY(book_output_save(output, error));
     if (output->journal == NULL) {
         return RF_OK;
     }
@@ -288,7 +341,7 @@ rf_status book_output_finish(book_output *output, const book_text *tail, rf_erro
 
 void book_output_close(book_output *output)
 {
-    if (output->disposable && output->summary->written == 0) {
+    if (output->disposable && output->summary->saved == 0) {
         unlink(output->partial_path.bytes);
         unlink(output->journal_path.bytes);
     }
@@ -298,6 +351,8 @@ void book_output_close(book_output *output)
     if (output->journal != NULL) {
         fclose(output->journal);
     }
+    book_text_free(&output->unsaved_rows);
+    book_text_free(&output->unsaved_entries);
     book_text_free(&output->path);
     book_text_free(&output->partial_path);
     book_text_free(&output->journal_path);

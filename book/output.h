@@ -25,7 +25,9 @@ typedef struct book_output {
     book_text partial_path;
     book_text journal_path;
     bool disposable; /* the two files hold nothing that was there before this run */
-    uint64_t length;
+    book_text unsaved_rows;
+    book_text unsaved_entries;
+    uint64_t length; /* of the rows, saved or not */
     uint64_t hash;
 } book_output;
 
@@ -36,6 +38,7 @@ rf_status book_output_check(const book_options *options, FILE *input, rf_error *
 rf_status book_output_open(book_output *output, const book_options *options, book_identity identity,
                            const book_text *head, book_summary *summary, rf_error *error);
 rf_status book_output_write(book_output *output, const book_result *result, rf_error *error);
+rf_status book_output_save(book_output *output, rf_error *error);
 rf_status book_output_finish(book_output *output, const book_text *tail, rf_error *error);
 void book_output_close(book_output *output);
 

@@ -12,11 +12,21 @@ typedef struct parameter_cells {
     book_row *row;
     const rf_plugin *plugin;
     const rf_parameter *parameter;
-    bool relative;                      /* the payoff divides prices by initial levels */
+    bool relative;
     size_t columns[BOOK_MAX_INDEX + 1]; /* by index; [0] is the one without */
     bool exact;                         /* [0] has the parameter's own name */
     size_t highest;
 } parameter_cells;
+
+/* Whether it is in the units of the spot. There a desk's 90% is of the spot, and 0.9 would be a
+ * wrong number. */
+static bool is_amount(const parameter_cells *cells)
+{
+    const char *name = cells->parameter->name;
+    const bool is_level =
+        strcmp(name, "strike") == 0 || strcmp(name, "strikes") == 0 || strcmp(name, "cash") == 0;
+    return is_level ? !cells->relative : strcmp(name, "initial_levels") == 0;
+}
 
 static rf_status read_number(const parameter_cells *cells, size_t column, book_span text,
                              rf_spec **value)
@@ -26,8 +36,7 @@ static rf_status read_number(const parameter_cells *cells, size_t column, book_s
     bool dated = false;
     if ((parameter->flags & RF_YEARS) != 0) {
         RF_TRY(book_cell_time(cells->row, column, text, &number.value, &dated));
-    } else if (strncmp(parameter->name, "strike", strlen("strike")) == 0 && !cells->relative) {
-        /* A desk's 90% is of the spot, and 0.9 would be a wrong number. */
+    } else if (is_amount(cells)) {
         RF_TRY(book_cell_amount(cells->row, column, text, &number.value));
     } else {
         RF_TRY(book_cell_number(cells->row, column, text, &number));
@@ -255,23 +264,39 @@ static rf_status read_parameter(const parameter_cells *cells, rf_spec **value)
                                                : read_list(cells, value);
 }
 
-static bool has_initial_levels(const book_row *row, const book_binding *bindings)
+static bool is_given(const book_row *row, const book_binding *bindings,
+                     const rf_parameter *parameter)
 {
     for (size_t column = 0; column < row->layout->columns.count; column++) {
-        const rf_parameter *parameter = bindings[column].parameter;
-        if (parameter != NULL && row->cells[column].length > 0 &&
-            strcmp(parameter->name, "initial_levels") == 0) {
+        if (bindings[column].parameter == parameter && row->cells[column].length > 0) {
             return true;
         }
     }
     return false;
 }
 
+/* Whether the payoff is on a ratio of prices. */
+static bool is_relative(const book_row *row, const book_plugin *chosen)
+{
+    const rf_plugin *plugin = chosen->plugin;
+    for (size_t index = 0; index < plugin->parameter_count; index++) {
+        const rf_parameter *parameter = &plugin->parameters[index];
+        if (strcmp(parameter->name, "initial_levels") == 0 &&
+            is_given(row, chosen->bindings, parameter)) {
+            return true;
+        }
+    }
+    return strcmp(plugin->name, "quotient") == 0;
+}
+
 static rf_status read_parameters(book_row *row, const book_plugin *chosen, rf_spec *table)
 {
     const rf_plugin *plugin = chosen->plugin;
-    const bool relative = has_initial_levels(row, chosen->bindings);
+    const bool relative = is_relative(row, chosen);
     for (size_t index = 0; index < plugin->parameter_count; index++) {
+        if (!is_given(row, chosen->bindings, &plugin->parameters[index])) {
+            continue;
+        }
         parameter_cells cells = {row, plugin, &plugin->parameters[index], relative, {0}, false, 0};
         RF_TRY(gather(&cells, chosen->bindings));
         if (cells.highest > 0 || cells.columns[0] != BOOK_NO_COLUMN) {

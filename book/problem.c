@@ -22,12 +22,13 @@ static rf_status read_maturity(book_row *row)
     }
     const book_span text = row->cells[column];
     bool dated = false;
-    const char *fault = book_read_time(&row->layout->facts.dialect, text, &row->maturity, &dated);
+    const book_dialect dialect = book_dialect_of(row->layout, column);
+    const char *fault = book_read_time(&dialect, text, &row->maturity, &dated);
     book_number number;
     if (column == expiry && !dated &&
-        (fault != NULL || book_parse_number(text, row->layout->facts.dialect.decimal, &number))) {
+        (fault != NULL || book_parse_number(text, dialect.decimal, &number))) {
         long day = 0;
-        fault = book_read_date(&row->layout->facts.dialect, text, &day);
+        fault = book_read_date(&dialect, text, &day);
     }
     row->expired = fault == NULL && dated && row->maturity < 0.0;
     return book_refuse_cell(row, column, text, fault);
@@ -37,8 +38,11 @@ static rf_status add_spot(book_row *row, size_t column, book_span text, rf_spec 
 {
     book_number spot;
     RF_TRY(book_cell_number(row, column, text, &spot));
+    if (row->assets > 0 && spot.percent != row->spots_in_percent) {
+        return book_refuse(row, column, "some spots are percentages and some are not");
+    }
     rf_spec_append(spots, rf_spec_number(spot.value));
-    row->spots_in_percent = spot.percent && (row->assets == 0 || row->spots_in_percent);
+    row->spots_in_percent = spot.percent;
     row->assets++;
     return RF_OK;
 }
@@ -88,17 +92,20 @@ static rf_status read_quantity(book_row *row)
     return RF_OK;
 }
 
-/* A cell past the last header means that the row's cells have slipped to the right. */
+/* A cell past the last header means that the row's cells have slipped to the right. So does an
+ * empty one, unless every contract has it: 1,250 without quotes pushes an empty last cell there. */
 static rf_status check_shape(book_row *row)
 {
     const book_record *record = row->record;
+    bool slipped = record->count > row->layout->facts.usual_cells;
     for (size_t cell = row->layout->columns.count; cell < record->count; cell++) {
-        if (book_record_value(record, cell).length > 0) {
-            return book_refuse(row, BOOK_NO_COLUMN,
-                               "the row has %zu cells, but the header has %zu; a cell that holds "
-                               "the separator needs quotes",
-                               record->count, row->layout->columns.count);
-        }
+        slipped |= book_record_value(record, cell).length > 0;
+    }
+    if (slipped) {
+        return book_refuse(row, BOOK_NO_COLUMN,
+                           "the row has %zu cells, but the header has %zu; a cell that holds "
+                           "the separator needs quotes",
+                           record->count, row->layout->header.count);
     }
     if (book_find_cell(row, BOOK_PAYOFF, 0) == BOOK_NO_COLUMN) {
         return book_refuse_missing(row, "payoff", 0,

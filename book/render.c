@@ -118,7 +118,11 @@ static void put_cell(const book_layout *layout, size_t place, output_cell cell, 
         return;
     }
     book_text_repeat(text, separator_of(layout), place > 0 ? 1 : 0);
-    put_csv(text, cell.text != NULL ? cell.text : digits, separator_of(layout));
+    if (cell.text == NULL && strchr(digits, separator_of(layout)) == NULL) {
+        book_text_put(text, digits);
+    } else {
+        put_csv(text, cell.text != NULL ? cell.text : digits, separator_of(layout));
+    }
 }
 
 static void end_line(const book_layout *layout, book_text *text)
@@ -135,9 +139,10 @@ static output_cell input_cell(const book_layout *layout, const book_record *reco
 {
     if (layout->options->format == BOOK_JSON) {
         const book_span text = book_record_value(record, column);
+        const book_dialect dialect = book_dialect_of(layout, column);
         book_number number = {NAN, false};
         if (text.length == 0 || (layout->columns.list[column].numeric && !book_is_date(text) &&
-                                 book_read_number(&layout->facts.dialect, text, &number) == NULL)) {
+                                 book_read_number(&dialect, text, &number) == NULL)) {
             return (output_cell){NULL, number.value};
         }
     }

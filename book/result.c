@@ -84,7 +84,7 @@ static void remark_on_shape(const book_row *row, book_text *message)
 {
     const book_layout *layout = row->layout;
     const size_t cells = row->record->count;
-    bool odd = cells > layout->header.count && cells > layout->facts.usual_cells;
+    bool odd = false;
     for (size_t place = cells; place < layout->columns.count; place++) {
         odd |= book_record_value(&layout->header, place).length > 0;
     }
@@ -106,7 +106,9 @@ static void describe(const book_row *row, rf_status status, const attempt *prici
                          row->error.message);
     } else if (row->expired) {
         result->status = BOOK_EXPIRED;
-        book_text_put(message, "expired before the valuation date");
+        char date[BOOK_DATE_SIZE];
+        book_print_date(row->layout->facts.dialect.today + lround(365.0 * row->maturity), date);
+        book_text_format(message, "expired on %s", date);
     } else if (pricing->quote != NULL && !pricing->quote->converged) {
         result->status = BOOK_UNCONVERGED;
         book_text_put(message, "the error is above the tolerance; raise --max-seconds or "
@@ -117,9 +119,7 @@ static void describe(const book_row *row, rf_status status, const attempt *prici
     if (pricing->built) {
         remark_on_unused(row, message);
     }
-    if (status == RF_OK || row->record->count < row->layout->columns.count) {
-        remark_on_shape(row, message);
-    }
+    remark_on_shape(row, message);
     if (message->length > 0) {
         book_tidy_line(message->bytes);
         message->length = strlen(message->bytes);

@@ -153,8 +153,8 @@ size_t book_take_cell(book_row *row, book_field field, const char *part, const c
 
 rf_status book_cell_number(book_row *row, size_t column, book_span text, book_number *value)
 {
-    return book_refuse_cell(row, column, text,
-                            book_read_number(&row->layout->facts.dialect, text, value));
+    const book_dialect dialect = book_dialect_of(row->layout, column);
+    return book_refuse_cell(row, column, text, book_read_number(&dialect, text, value));
 }
 
 rf_status book_cell_amount(book_row *row, size_t column, book_span text, double *value)
@@ -164,6 +164,9 @@ rf_status book_cell_amount(book_row *row, size_t column, book_span text, double 
     if (number.percent && !row->spots_in_percent) {
         return book_refuse_cell(row, column, text,
                                 "is a percentage; give an amount, in the units of the spot");
+    }
+    if (!number.percent && row->spots_in_percent && number.value != 0.0) {
+        return book_refuse_cell(row, column, text, "must be a percentage, as the spot is");
     }
     *value = number.value;
     return RF_OK;
@@ -179,8 +182,8 @@ rf_status book_cell_flag(book_row *row, size_t column, book_span text, bool *val
 
 rf_status book_cell_time(book_row *row, size_t column, book_span text, double *years, bool *dated)
 {
-    return book_refuse_cell(row, column, text,
-                            book_read_time(&row->layout->facts.dialect, text, years, dated));
+    const book_dialect dialect = book_dialect_of(row->layout, column);
+    return book_refuse_cell(row, column, text, book_read_time(&dialect, text, years, dated));
 }
 
 rf_status book_cell_pair(book_row *row, size_t column, book_span text, double *years,

@@ -51,7 +51,7 @@ rf_status book_cell_number(book_row *row, size_t column, book_span text, book_nu
 rf_status book_cell_flag(book_row *row, size_t column, book_span text, bool *value);
 rf_status book_cell_time(book_row *row, size_t column, book_span text, double *years, bool *dated);
 
-/* A sum of money: a percentage is refused, unless the spots are percentages too. */
+/* A sum of money: it must be a percentage if the spots are, and must not be otherwise. */
 rf_status book_cell_amount(book_row *row, size_t column, book_span text, double *value);
 
 /* One item of time:value|time:value. */

@@ -121,8 +121,8 @@ static rf_status check_is_no_header(const book_layout *layout, const book_record
                                     rf_error *error)
 {
     for (size_t column = 0; column < layout->columns.count; column++) {
-        const char first = book_record_cell(record, column)[0];
-        if (layout->columns.list[column].numeric && first >= '0' && first <= '9') {
+        if (layout->columns.list[column].numeric &&
+            book_is_digit(book_record_cell(record, column)[0])) {
             return RF_OK;
         }
     }
@@ -149,9 +149,7 @@ static rf_status survey_row(book_layout *layout, const book_record *record, book
                             rf_error *error)
 {
     book_facts *facts = &layout->facts;
-    if (facts->rows++ == 0 || record->count < facts->usual_cells) {
-        facts->usual_cells = record->count;
-    }
+    facts->rows++;
     for (size_t index = 0; index < layout->columns.count && index < record->count; index++) {
         const book_column *column = &layout->columns.list[index];
         const book_span cell = book_record_value(record, index);
@@ -164,6 +162,10 @@ static rf_status survey_row(book_layout *layout, const book_record *record, book
         }
         if (column->numeric) {
             book_gather_evidence(evidence, cell);
+        }
+        if (column->field == BOOK_PAYOFF && record->count >= layout->header.count &&
+            record->count < facts->usual_cells) {
+            facts->usual_cells = record->count;
         }
         facts->correlated |= strcmp(column->stem.text, "correlation") == 0;
         if (column->field == BOOK_SPOT && count_assets(column, cell) > facts->assets) {
@@ -212,11 +214,36 @@ static void warn_of_near_names(const book_layout *layout)
     }
 }
 
+/* Books that keep the sign in a column of its own would be totalled as if all were bought. */
+static void warn_of_sides(const book_layout *layout)
+{
+    const book_column *quantity = NULL;
+    const book_column *side = NULL;
+    for (size_t index = 0; index < layout->columns.count; index++) {
+        const book_column *column = &layout->columns.list[index];
+        if (column->field == BOOK_QUANTITY) {
+            quantity = column;
+        } else if (column->field == BOOK_USERS &&
+                   book_find_word(
+                       &column->key,
+                       "side|direction|buy/sell|buy sell|b/s|long/short|long short|l/s") >= 0) {
+            side = column;
+        }
+    }
+    if (quantity != NULL && side != NULL) {
+        book_warn(layout->options,
+                  "column \"%s\" only passes through, so \"%s\" must be negative for what is "
+                  "sold; if it is, start the first one's name with x_",
+                  side->header, quantity->header);
+    }
+}
+
 rf_status book_survey(book_layout *layout, const book_source *source, rf_error *error)
 {
     const book_options *options = layout->options;
     book_facts *facts = &layout->facts;
     facts->assets = 1;
+    facts->usual_cells = SIZE_MAX;
     facts->needs_mark = source->needs_mark;
     RF_TRY(find_header(layout, source, error));
     RF_TRY(book_columns_make(&layout->columns, layout->context, options, &layout->header, error));
@@ -232,6 +259,7 @@ rf_status book_survey(book_layout *layout, const book_source *source, rf_error *
     book_record_free(&record);
     if (status == RF_OK) {
         warn_of_near_names(layout);
+        warn_of_sides(layout);
     }
     return status;
 }

@@ -94,14 +94,28 @@ static size_t count_items(book_span list)
     return count;
 }
 
-/* Barrier `place`'s item of a field: from the asset's own column if that is filled, and one item
- * stands for all. `*column` is BOOK_NO_COLUMN if the field is not given. */
+/* The asset's own column if that is filled, or else the one for all. */
+static size_t find_column(const barrier_group *group, book_field field)
+{
+    const book_row *row = group->row;
+    const size_t own =
+        book_find_cell(row, field, group->asset == 0 && row->assets == 1 ? 1 : group->asset);
+    return own != BOOK_NO_COLUMN ? own : book_find_cell(row, field, 0);
+}
+
+static bool says_none(const book_row *row, size_t column)
+{
+    const book_key key = book_key_of(row->cells[column]);
+    return book_find_word(&key, "none|no") >= 0;
+}
+
+/* Barrier `place`'s item of a field, where one item stands for all. `*column` is BOOK_NO_COLUMN if
+ * the field is not given. */
 static rf_status find_item(const barrier_group *group, book_field field, size_t place,
                            size_t *column, book_span *item)
 {
     book_row *row = group->row;
-    *column = book_find_cell(row, field, group->asset == 0 && row->assets == 1 ? 1 : group->asset);
-    *column = *column != BOOK_NO_COLUMN ? *column : book_find_cell(row, field, 0);
+    *column = find_column(group, field);
     if (*column == BOOK_NO_COLUMN) {
         return RF_OK;
     }
@@ -161,6 +175,32 @@ static rf_status set_amount(const barrier_group *group, book_field field, size_t
     return RF_OK;
 }
 
+/* Levels listed in one cell may be meant for one asset or for each, so then it must be said. */
+static rf_status set_asset(const barrier_group *group, size_t place, rf_spec *barrier)
+{
+    book_row *row = group->row;
+    size_t column = 0;
+    book_span text = {0};
+    RF_TRY(find_item(group, BOOK_BARRIER_ASSET, place, &column, &text));
+    book_number asset = {(double)group->asset, false};
+    if (column != BOOK_NO_COLUMN) {
+        RF_TRY(book_cell_number(row, column, text, &asset));
+    } else if (group->asset == 0) {
+        return group->count == 1 || row->assets == 1
+                   ? RF_OK
+                   : book_refuse_missing(
+                         row, "barrier_asset", 0,
+                         ", but several levels and spots are given; write 1 if all are "
+                         "on the first asset, or 1|2 for one on each");
+    }
+    if (group->asset > 0 && asset.value != (double)group->asset) {
+        return book_refuse(row, column, "contradicts barrier_level%zu, which is on asset %zu",
+                           group->asset, group->asset);
+    }
+    rf_spec_set(barrier, "asset", rf_spec_number(asset.value));
+    return RF_OK;
+}
+
 static rf_status set_watch(book_row *row, rf_spec *barrier)
 {
     const size_t column = book_take_cell(row, BOOK_BARRIER_TIMES, "barrier", "times");
@@ -182,11 +222,7 @@ static rf_status read_barrier(const barrier_group *group, size_t place, rf_spec 
     RF_TRY(set_type(group, place, barrier));
     RF_TRY(set_amount(group, BOOK_BARRIER_LEVEL, place, barrier));
     RF_TRY(set_amount(group, BOOK_BARRIER_REBATE, place, barrier));
-    if (group->asset > 0) {
-        rf_spec_set(barrier, "asset", rf_spec_number((double)group->asset));
-    } else {
-        RF_TRY(set_amount(group, BOOK_BARRIER_ASSET, place, barrier));
-    }
+    RF_TRY(set_asset(group, place, barrier));
     size_t column = 0;
     book_span text = {0};
     RF_TRY(find_item(group, BOOK_BARRIER_HIT, place, &column, &text));
@@ -202,6 +238,10 @@ static rf_status read_group(book_row *row, size_t column, rf_spec *barriers)
 {
     const barrier_group group = {row, (size_t)row->layout->columns.list[column].index,
                                  count_items(row->cells[column]), rf_spec_count(barriers) + 1};
+    const size_t type = find_column(&group, BOOK_BARRIER_TYPE);
+    if (type != BOOK_NO_COLUMN && says_none(row, type)) {
+        return RF_OK;
+    }
     if (group.asset > row->assets) {
         return book_refuse(row, column, "is on asset %zu, which has no spot", group.asset);
     }
@@ -230,8 +270,7 @@ static rf_status check_types_used(book_row *row)
             row->uses[place].part != NULL) {
             continue;
         }
-        const book_key key = book_key_of(row->cells[place]);
-        if (book_find_word(&key, "none|no") < 0) {
+        if (!says_none(row, place)) {
             return book_refuse_missing(row, "barrier_level", (size_t)column->index,
                                        ", but a barrier type is given");
         }

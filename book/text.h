@@ -45,6 +45,17 @@ bool book_take_blank(book_span *span);
 
 bool book_has(book_span span, char byte);
 
+/* Of ASCII, in any locale. */
+static inline bool book_is_digit(char byte)
+{
+    return byte >= '0' && byte <= '9';
+}
+
+static inline bool book_is_letter(char byte)
+{
+    return (byte >= 'a' && byte <= 'z') || (byte >= 'A' && byte <= 'Z');
+}
+
 /* Takes the next trimmed item of a list a|b|c. False when there is none left. */
 bool book_next_item(book_span *list, book_span *item);
 

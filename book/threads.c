@@ -72,6 +72,8 @@ static bool report(void *data, size_t finished)
     (void)finished;
     shared_book *shared = data;
     pthread_mutex_lock(&shared->lock);
+    rf_error error;
+    keep_first(shared, book_save(shared->book, &error), &error);
     const size_t written = book_summary_of(shared->book)->written;
     const bool failed = shared->error.status != RF_OK;
     pthread_mutex_unlock(&shared->lock);
@@ -94,6 +96,8 @@ static rf_status run_book(book_file *book, bool check_only, rf_error *error)
     pthread_mutex_init(&shared.lock, NULL);
     const rf_status status = rf_batch_run(&batch, error);
     pthread_mutex_destroy(&shared.lock);
+    rf_error late;
+    keep_first(&shared, book_save(book, &late), &late);
     if (shared.error.status != RF_OK) {
         *error = shared.error;
         return error->status;

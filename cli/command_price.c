@@ -72,6 +72,10 @@ static int summarise(const book_summary *summary)
                                      status > 0 ? ", " : "", summary->counts[status],
                                      book_status_name((book_status)status));
         }
+        if (status == BOOK_OK && summary->remarked > 0) {
+            used += (size_t)snprintf(counts + used, sizeof counts - used, " (%zu with a message)",
+                                     summary->remarked);
+        }
     }
     char resumed[48] = "";
     char value[400] = "";
@@ -99,9 +103,9 @@ static int explain_stop(const book_options *options, const book_summary *summary
 {
     const bool cancelled = error->status == RF_CANCELLED;
     const char *reason = cancelled ? "interrupted" : error->message;
-    if (summary->resumable) {
+    if (summary->saved > 0) {
         cli_note("%s; %zu of %zu rows are in %s.partial, and --resume goes on from there", reason,
-                 summary->written, summary->rows, options->output);
+                 summary->saved, summary->rows, options->output);
     } else {
         cli_note("%s", reason);
     }
@@ -178,7 +182,10 @@ static const cli_option flags[] = {
     {"valuation-date", "DATE", "Today's date, for books that hold dates.", false},
     {"date-order", "dmy|mdy", "How to read 03/04/2027, if the book does not show it.", false},
     {"decimal", "point|comma", "How to read 1,250, if the book does not show it.", false},
-    {"map", "\"HEADER=column\"", "Read one of your headers as a column's name.", true},
+    {"map", "\"HEADER=column\"",
+     "Read one of your headers as a column, with a unit if need be: \"Vol=vol (%)\", "
+     "\"DTE=maturity (days)\".",
+     true},
     {"method", "FILE.lua", "Run this script, which returns the method to price with.", false},
     {0}};
 

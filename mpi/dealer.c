@@ -88,8 +88,11 @@ static rf_status deal_all(dealer *self, rf_error *error)
     const book_summary *summary = book_summary_of(self->book);
     self->unsent = summary->rows - summary->resumed;
     for (size_t turn = 0; summary->written < summary->rows; turn++) {
-        if (turn % REPORT_EVERY == 0 && !book_report(self->book, summary->written)) {
-            return book_fail(error, RF_CANCELLED, NULL, "interrupted");
+        if (turn % REPORT_EVERY == 0) {
+            RF_TRY(book_save(self->book, error));
+            if (!book_report(self->book, summary->written)) {
+                return book_fail(error, RF_CANCELLED, NULL, "interrupted");
+            }
         }
         RF_TRY(deal(self, error));
         int arrived = 0;
@@ -140,6 +143,8 @@ rf_status deal_book(void *data, book_file *book, rf_error *error)
         self.free_slots[self.free_count++] = slot - 1;
     }
     const rf_status status = deal_all(&self, error);
+    rf_error second; /* the fault that stopped the run is the one to report */
+    book_save(book, &second);
     dismiss_workers();
     *(bool *)data = true;
     for (size_t slot = 0; slot < slots; slot++) {

@@ -130,6 +130,33 @@ static void a_bad_row_names_its_line_and_column_and_spares_the_rest(void **state
     }
 }
 
+static void a_row_that_slipped_into_an_empty_last_cell_fails(void **state)
+{
+    (void)state;
+#define SLIPPING "payoff,type,rate,vol,maturity,spot,strike,note"
+    const outcome slipped =
+        check(SLIPPING "\nvanilla,put,0,0.2,1,100,90,\nvanilla,put,0,0.2,1,1,250,900,\n");
+    assert_writes(slipped, "100,90,,,,ok,\n");
+    assert_writes(slipped, "line 3: the row has 9 cells, but the header has 8");
+    assert_writes(check(SLIPPING "\nvanilla,put,0,0.2,1,100,90,,\n,,,,,,,Total\n"),
+                  "100,90,,,,ok,\n");
+}
+
+static void a_desks_word_for_what_changes_the_value_gets_a_warning(void **state)
+{
+    (void)state;
+    const outcome result = check(
+        HEADER ",Exercise Type,Div Yld,KO Level,quantity,Buy/Sell,Position\n" ROW ",A,1,2,3,S,4\n");
+    assert_holds(result.warnings,
+                 "\"Exercise Type\" only passes through (did you mean \"exercise\"?)");
+    assert_holds(result.warnings, "\"Div Yld\" only passes through (did you mean \"yield\"?)");
+    assert_holds(result.warnings,
+                 "\"KO Level\" only passes through (did you mean \"barrier_level\"?)");
+    assert_holds(result.warnings,
+                 "\"Buy/Sell\" only passes through, so \"quantity\" must be negative");
+    assert_null(strstr(result.warnings, "Position"));
+}
+
 static void the_users_columns_pass_through_and_slips_get_a_warning(void **state)
 {
     (void)state;
@@ -176,6 +203,8 @@ int main(void)
         cmocka_unit_test(a_line_over_a_megabyte_is_refused_by_its_number),
         cmocka_unit_test(a_bad_row_names_its_line_and_column_and_spares_the_rest),
         cmocka_unit_test(the_users_columns_pass_through_and_slips_get_a_warning),
+        cmocka_unit_test(a_row_that_slipped_into_an_empty_last_cell_fails),
+        cmocka_unit_test(a_desks_word_for_what_changes_the_value_gets_a_warning),
         cmocka_unit_test(a_map_renames_a_header_or_disowns_it),
         cmocka_unit_test(text_never_becomes_a_formula_and_negative_numbers_stay_numbers),
     };

@@ -51,6 +51,13 @@ test_the_output_does_not_depend_on_the_threads() {
     assert_equal "$out$err" "$one"
 }
 
+test_the_summary_counts_priced_rows_that_have_a_message() {
+    printf '%s\n' payoff,type,spot,strike,maturity,rate,vol,exercise_dates \
+        vanilla,put,1,1,0,0,0.2,4 vanilla,put,1,1,0,0,0.2 vanilla,put,1,1,0,0,0.2, >book.csv
+    expect 0 rhoflux price book.csv
+    assert_has "$err" "3 rows: 3 ok (2 with a message)"
+}
+
 test_csv_keeps_the_separator_and_the_decimal_mark() {
     printf '%s\n' 'payoff;type;spot;strike;maturity;rate;vol' 'vanilla;C;100;100;1;0,05;0,2' >book.csv
     expect 0 rhoflux price book.csv
@@ -88,7 +95,7 @@ test_the_input_is_never_overwritten() {
 stop_early() {
     expect 1 bash -c 'ulimit -f 1; exec "$@"' - rhoflux price book.csv "${quick[@]}" --output out.csv
     assert_has "$err" "File too large"
-    assert_has "$err" "--resume"
+    assert_has "$err" "; $(($(wc -l <out.csv.partial) - 1)) of 20 rows are in out.csv.partial, and --resume"
 }
 
 test_a_failed_write_keeps_the_old_output_and_can_be_resumed() {

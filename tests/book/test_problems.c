@@ -27,10 +27,10 @@ static void assert_same(const rf_spec *actual, const rf_spec *expected)
 }
 
 /* The book's one row is valid, uses every cell, and its problem has this field. */
-static void assert_field(const char *text, const char *field, const char *literal)
+static void assert_field_with(book_options options, const char *text, const char *field,
+                              const char *literal)
 {
-    assert_writes(check_with(dated, text), ",ok,\n");
-    book_options options = dated;
+    assert_writes(check_with(options, text), ",ok,\n");
     char sink[2048];
     options.stream = fmemopen(sink, sizeof sink, "w");
     book_file *book = NULL;
@@ -54,6 +54,11 @@ static void assert_field(const char *text, const char *field, const char *litera
     book_record_free(&record);
     book_close(book);
     fclose(options.stream);
+}
+
+static void assert_field(const char *text, const char *field, const char *literal)
+{
+    assert_field_with(dated, text, field, literal);
 }
 
 #define ONE(names, cells)                                                                          \
@@ -137,12 +142,59 @@ static void barriers_are_single_double_or_by_asset(void **state)
                  " {type='down_in', level=60, asset=2, times={0.5,1}, hit=false}}");
 }
 
+static void listed_levels_go_to_the_listed_assets(void **state)
+{
+    (void)state;
+    assert_field(TWO("barrier_type,barrier_level,barrier_asset", "exchange,DI,60|70,2|1"),
+                 "barrier",
+                 "{{type='down_in', level=60, asset=2}, {type='down_in', level=70, asset=1}}");
+}
+
 static void dividends_belong_to_the_asset_of_their_column(void **state)
 {
     (void)state;
     assert_field(TWO("dividends2,dividends1", "exchange,3M:1|9M:1.5,2027-03-15:2"), "dividends",
                  "{{time=0.2, amount=2, asset=1}, {time=0.25, amount=1, asset=2},"
                  " {time=0.75, amount=1.5, asset=2}}");
+}
+
+static void a_map_gives_a_unit_and_a_header_that_hints_at_one_needs_it(void **state)
+{
+    (void)state;
+    const char *const book = "payoff,type,spot,strike,DaysToExpiry,Rate bp,Vol (%),Div %\n"
+                             "vanilla,put,100,90,73,6M:25|2:50,0.5,2%\n";
+    const char *maps[] = {"DaysToExpiry=maturity (days)", "Rate bp=rate(bp)", "Vol (%)=vol (%)",
+                          "Div %=yield"};
+    const book_options options = {.map_count = 4, .maps = maps};
+    assert_field_with(options, book, "maturity", "0.2");
+    assert_field_with(
+        options, book, "model",
+        "{'black_scholes', rate={times={0.5,2}, values={0.0025,0.005}}, vol=0.005, yield=0.02}");
+    maps[1] = "Rate bp=x_rate";
+    maps[2] = "Vol (%)=vol (decimal)";
+    maps[3] = "Div %=rate (bp)";
+    assert_field_with(options, book, "model", "{'black_scholes', rate=0.02, vol=0.5}");
+    maps[2] = "Vol (%)=vol";
+    assert_writes(check_with(options, book), "column Vol (%): \"\"0.5\"\" may not be a decimal");
+    maps[0] = "DaysToExpiry=maturity";
+    assert_writes(check_with(options, book), "may not be in years");
+}
+
+static void a_percentage_is_never_taken_for_an_amount(void **state)
+{
+    (void)state;
+    assert_writes(check(TWO("cash", "best_of_assets,90%")), "is a percentage");
+    assert_writes(check(TWO("type,strike,initial_levels", "min,put,1,100%|100%")),
+                  "is a percentage");
+    assert_field(TWO("type,strike", "quotient,put,105%"), "payoff",
+                 "{'quotient', type='put', strike=1.05}");
+    const outcome relative = check("payoff,type,spot,strike,maturity,rate,vol,correlation\n"
+                                   "vanilla,put,100%,90,1,0,0.2,\n"
+                                   "vanilla,put,100%,90%,1,0,0.2,\n"
+                                   "min,put,100%|100,90,1,0,0.2|0.2,0\n");
+    assert_writes(relative, "line 2, column strike: \"\"90\"\" must be a percentage");
+    assert_writes(relative, "90%,1,0,0.2,,,,ok,\n");
+    assert_writes(relative, "line 4, column spot: some spots");
 }
 
 static void each_fault_is_traced_to_the_users_column(void **state)
@@ -155,6 +207,10 @@ static void each_fault_is_traced_to_the_users_column(void **state)
         {ONE("barrier_type,barrier_level", "DI,60%"), "is a percentage"},
         {TWO("barrier_type,barrier_level1,barrier_level2", "exchange,DO,80,-1"),
          "column barrier_level2: "},
+        {TWO("barrier_type,barrier_level", "exchange,DI,60|70"),
+         "column barrier_asset: is missing"},
+        {TWO("barrier_type,barrier_level1,barrier_asset", "exchange,DO,80,2"), "contradicts"},
+        {ONE("barrier_type,barrier_level", "None,0"), "ok,not used: barrier_level"},
         {ONE("exercise,Exercise Times", "B,0.5|2"), "column Exercise Times: 2 is past"},
         {ONE("exercise", "bermudan"), "needs exercise_dates"},
         {ONE("Exercise", "asian"), "column Exercise: "},
@@ -183,6 +239,9 @@ int main(void)
         cmocka_unit_test(exercise_dates_are_counted_or_listed_and_past_ones_dropped),
         cmocka_unit_test(barriers_are_single_double_or_by_asset),
         cmocka_unit_test(dividends_belong_to_the_asset_of_their_column),
+        cmocka_unit_test(listed_levels_go_to_the_listed_assets),
+        cmocka_unit_test(a_map_gives_a_unit_and_a_header_that_hints_at_one_needs_it),
+        cmocka_unit_test(a_percentage_is_never_taken_for_an_amount),
         cmocka_unit_test(each_fault_is_traced_to_the_users_column),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -53,6 +53,16 @@ static void printed_numbers_read_back_exactly(void **state)
         book_print_number(value, '.', text);
         assert_near(strtod(text, NULL), value, 0.0);
     }
+    for (int k = 0; k < 2000; k++) {
+        char typed[BOOK_NUMBER_SIZE];
+        snprintf(typed, sizeof typed, "%.*g", 1 + k % 15, pow(10, test_uniform(&seed, -30, 30)));
+        book_number number;
+        assert_true(book_parse_number(book_span_of(typed), '.', &number));
+        assert_near(number.value, strtod(typed, NULL), 0.0);
+        book_print_number(number.value, '.', text);
+        snprintf(typed, sizeof typed, "%.15g", number.value);
+        assert_true(strlen(text) <= strlen(typed) || strchr(text, '.') == NULL);
+    }
     book_print_number(-0.1, ',', text);
     assert_string_equal(text, "-0,1");
 }
@@ -72,8 +82,11 @@ static void the_usual_spellings_of_a_date_agree(void **state)
                                  "March 4, 2027",
                                  "Thursday, 4th March 2027",
                                  "2027-03-04T00:00:00Z",
-                                 "04/03/2027 17:00"};
-    const book_dialect dialect = {.date_order = BOOK_DMY};
+                                 "04/03/2027 17:00",
+                                 "04-03-27",
+                                 "4. 3. 2027.",
+                                 "2027\u5E743\u67084\u65E5"};
+    const book_dialect dialect = {.date_order = BOOK_DMY, .date_order_given = true};
     for (size_t k = 0; k < COUNT(cases); k++) {
         long day = 0;
         assert_null(book_read_date(&dialect, book_span_of(cases[k]), &day));
@@ -92,7 +105,7 @@ static void dates_follow_the_calendar_of_the_c_library(void **state)
         assert_int_equal(read, day);
     }
     const char *const impossible[] = {"2027-02-29", "2100-02-29", "2027-13-01", "31/04/2027",
-                                      "Mar-27",     "27-03-04",   "2027-03",    "2027-03-04x"};
+                                      "Mar-27",     "2027-03",    "2027-03-04x"};
     for (size_t k = 0; k < COUNT(impossible); k++) {
         assert_false(book_is_date(book_span_of(impossible[k])));
     }
@@ -107,7 +120,8 @@ static void periods_count_actual_over_365(void **state)
     } cases[] = {{"6M", 0.5},        {"2y", 2},        {"30D", 30 / 365.0},
                  {"2W", 14 / 365.0}, {"1Y6M", 1.5},    {"18 months", 1.5},
                  {"0.25", 0.25},     {"2.5e-1", 0.25}, {"2028-03-04", 366 / 365.0}};
-    const book_dialect dialect = {',', '.', true, BOOK_ANY_ORDER, true, 20881};
+    const book_dialect dialect = {
+        .decimal = '.', .decimal_settled = true, .has_today = true, .today = 20881};
     double years = 0.0;
     bool dated = false;
     for (size_t k = 0; k < COUNT(cases); k++) {
@@ -159,8 +173,13 @@ static void a_date_order_is_settled_by_any_row_or_a_flag_and_never_guessed(void 
     assert_writes(check_with(options, DATED "vanilla,put,1,1,0,0.2,12/31/2027\n"),
                   "03/04/2027,,,expired");
     assert_writes(check_with(options, DATED "vanilla,put,1,1,0,0.2,46450\n"), "day number");
+    assert_writes(check_with(options, DATED "vanilla,put,1,1,0,0.2,27-03-04\n"),
+                  "give --date-order dmy or");
+    assert_writes(check_with(options, DATED
+                             "vanilla,put,1,1,0,0.2,31/12/2027\nvanilla,put,1,1,0,0.2,27-03-04\n"),
+                  "either end");
     options.date_order = BOOK_MDY;
-    assert_writes(check_with(options, DATED), "03/04/2027,,,expired");
+    assert_writes(check_with(options, DATED), "03/04/2027,,,expired,expired on 2027-03-04");
     assert_rejects(check(DATED), "--valuation-date");
     assert_rejects(check_with((book_options){.valuation_date = "01/02/2027"}, DATED),
                    "--date-order");
