@@ -96,10 +96,10 @@ static void an_exact_name_wins_and_one_asset_needs_no_digit(void **state)
 {
     (void)state;
     assert_field(
-        "model,payoff,type,spot1,payoff.strike,maturity,model.rate,yield1,v0,kappa,vbar,xi,"
+        "model,payoff,type,spot1,payoff.strike,maturity,model.rate,yield1,v0,kappa1,vbar,xi,"
         "correlation\nHeston,vanilla,call,100,90,1,0.05,0.01,0.04,2,0.09,0.5,-0.7\n",
         "model",
-        "{'heston', rate=0.05, yield=0.01, v0=0.04, kappa=2, vbar=0.09, xi=0.5,"
+        "{'heston', rate=0.05, yield={0.01}, v0=0.04, kappa=2, vbar=0.09, xi=0.5,"
         " correlation=-0.7}");
 }
 
