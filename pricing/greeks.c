@@ -30,11 +30,31 @@ static double relative_error(const pricer *job, const family *levels, int first,
 {
     estimate largest = {least, 0.0};
     for (int reading = first; reading < first + count; reading++) {
-        const estimate found = rf_extrapolate_reading(&job->regularity, levels, reading);
+        const estimate found = rf_extrapolate_reading(job, levels, reading);
         largest =
             (estimate){fmax(largest.value, fabs(found.value)), fmax(largest.error, found.error)};
     }
     return largest.error / largest.value;
+}
+
+/* A Greek can depend on an axis that the price does not, and its error shows only under refinement.
+ * So the last levels are solved again with such axes doubling like the others. */
+static rf_status thaw(pricer *job, family *levels)
+{
+    if (levels->coarsest.frozen == 0) {
+        return RF_OK;
+    }
+    resolution wanted = levels->levels[levels->count - FEWEST_LEVELS].resolution;
+    const unsigned frozen = wanted.frozen;
+    wanted.frozen = levels->coarsest.frozen = 0;
+    for (int axis = 0; axis < job->problem.shape.axes; axis++) {
+        wanted.count[axis] = (frozen >> axis & 1U) != 0 ? 7 : wanted.count[axis];
+    }
+    for (levels->count = 0; levels->count < FEWEST_LEVELS; levels->count++) {
+        RF_TRY(rf_level_compute(job, &wanted, NULL, &levels->levels[levels->count]));
+        wanted = rf_doubled(&wanted, job->problem.shape.axes);
+    }
+    return RF_OK;
 }
 
 /* A price can settle while its derivatives have not, as next to an exercise boundary. */
@@ -48,7 +68,7 @@ static rf_status refine_for_greeks(pricer *job, family *levels)
         const double error =
             fmax(3.0 * relative_error(job, levels, DELTA, RF_MAX_AXES, scale / spot),
                  relative_error(job, levels, GAMMA, THETA - GAMMA, scale / (spot * spot)));
-        const bool is_cheap = last->work * exp2(rf_cost_power(job)) <= work_for_greeks;
+        const bool is_cheap = last->work * exp2(rf_cost_power(job, levels)) <= work_for_greeks;
         if (!(error > wanted * (job->problem.shape.axes > 1 ? 10.0 : 1.0)) || !is_cheap) {
             break;
         }
@@ -84,7 +104,7 @@ static rf_status by_shift(pricer *job, const family *levels, rf_shift shift, dou
         RF_TRY(rf_level_compute(job, &base[k].resolution, &shift, &shifted));
         slopes[k] = (shifted.reading[PRICE] - base[k].reading[PRICE]) / shift.amount;
     }
-    const estimate found = rf_extrapolate(&job->regularity, count, slopes);
+    const estimate found = rf_extrapolate(job, levels, count, slopes);
     const double rounding = 1e-13 * fabs(base[count - 1].reading[PRICE]) / shift_amount;
     *value = found.value;
     *error = found.error + rounding +
@@ -115,7 +135,7 @@ static rf_status by_shifts(pricer *job, const family *levels, rf_greeks *greeks,
 static void read_off(const pricer *job, const family *levels, int reading, double *value,
                      double *error)
 {
-    const estimate found = rf_extrapolate_reading(&job->regularity, levels, reading);
+    const estimate found = rf_extrapolate_reading(job, levels, reading);
     *value = found.value;
     *error = found.error + 1e-7 * fabs(found.value); /* the differences in the chain rule */
 }
@@ -129,6 +149,7 @@ rf_status rf_greeks_by_grid(pricer *job, const verdict *found, rf_greeks *greeks
     }
     *levels = found->family;
     job->may_time_out = false; /* the Greeks come on top of max_seconds, at a known multiple */
+    RF_TRY(thaw(job, levels));
     RF_TRY(refine_for_greeks(job, levels));
 
     start_greeks(given, greeks);
@@ -141,8 +162,8 @@ rf_status rf_greeks_by_grid(pricer *job, const verdict *found, rf_greeks *greeks
                      &errors->gamma[i][j]);
         }
         /* A gamma that is negative by less than its error is noise around zero. */
-        const double rounding =
-            1e-9 * fabs(found->price.value) / fmax(given->spot[i] * given->spot[i], 1e-300);
+        const double rounding = 1e-9 * fabs(found->price.value) /
+                                (given->spot[i] != 0.0 ? given->spot[i] * given->spot[i] : 1.0);
         errors->gamma[i][i] += rounding;
         if (greeks->gamma[i][i] < 0.0 && -greeks->gamma[i][i] <= errors->gamma[i][i]) {
             errors->gamma[i][i] -= greeks->gamma[i][i];

@@ -31,15 +31,16 @@ static void read_probes(const leg *part, int window, double numeraire, level *ou
     const rf_mesh *mesh = &part->layout.mesh;
     const resolution *wanted = &out->resolution;
     for (int axis = 0; axis < mesh->axes; axis++) {
+        const size_t apart = (wanted->frozen >> axis & 1U) != 0 ? 1 : wanted->refinement;
         size_t below = 0;
-        while (below + wanted->refinement < mesh->count[axis] &&
-               mesh->node[axis][below + wanted->refinement] < wanted->start[axis]) {
-            below += wanted->refinement;
+        while (below + apart < mesh->count[axis] &&
+               mesh->node[axis][below + apart] < wanted->start[axis]) {
+            below += apart;
         }
         size_t above = below;
-        while (above + wanted->refinement < mesh->count[axis] &&
+        while (above + apart < mesh->count[axis] &&
                mesh->node[axis][above] <= wanted->start[axis]) {
-            above += wanted->refinement;
+            above += apart;
         }
         for (int side = 0; side < 2; side++) {
             double point[RF_MAX_AXES];
@@ -240,6 +241,7 @@ static rf_status add_readings(const pricer *job, valuation *run, bool price_only
         RF_TRY(rf_obstacle_has_ridges(given->knock_in ? &run->come_in : &run->contract,
                                       &out->has_ridges));
     }
+    out->shortest_gap = rf_shortest_gap(&run->schedule);
     const bool exercised = is_exercised(run, &out->reading[PREMIUM_NEARBY]);
     return job->wants_greeks ? read_greeks(run, &local, window, exercised, today, out->reading)
                              : RF_OK;
@@ -275,4 +277,13 @@ rf_status rf_level_compute(pricer *job, const resolution *wanted, const rf_shift
     }
     out->seconds = rf_thread_seconds() - started;
     return RF_OK;
+}
+
+rf_status rf_level_compute_whole(pricer *job, const resolution *wanted, level *out)
+{
+    const bool may_time_out = job->may_time_out;
+    job->may_time_out = false;
+    const rf_status status = rf_level_compute(job, wanted, NULL, out);
+    job->may_time_out = may_time_out;
+    return status;
 }

@@ -184,14 +184,21 @@ static double leading_order(const method *chosen)
     return order;
 }
 
-/* A free boundary, a corner between two barriers, or values that are interpolated on the way. */
-static bool has_singularities(const problem *given)
+static texture find_texture(const problem *given, bool is_own_method)
 {
     bool has_corner = false;
     for (size_t k = 1; k < given->barrier_count; k++) {
         has_corner |= given->barriers[k].asset != given->barriers[0].asset;
     }
-    return given->style == AMERICAN || has_corner || given->dividend_count > 0 || given->knock_in;
+    const bool interpolates = given->dividend_count > 0 || given->knock_in;
+    if (given->style == AMERICAN || has_corner || interpolates || is_own_method ||
+        (given->piece_count > 0 && given->shape.axes > 2)) {
+        return ROUGH;
+    }
+    const bool is_mixed = given->shape.axes > given->shape.assets ||
+                          (given->model.claims.traits & RF_DRIFT_DOMINATES) != 0 ||
+                          (given->payoff.claims.traits & RF_DISCONTINUOUS) != 0;
+    return is_mixed ? MIXED : SMOOTH;
 }
 
 rf_status rf_pricer_prepare(pricer *job, const rf_spec *method_spec)
@@ -212,10 +219,7 @@ rf_status rf_pricer_prepare(pricer *job, const rf_spec *method_spec)
     RF_TRY(keeps_variables || given->changed_variables ? RF_OK : change_variables(given));
     RF_TRY(rf_method_read(given, method_spec, &rf_price_defaults, chosen));
     chosen->threads = chosen->threads > 0 ? chosen->threads : 1;
-    job->regularity =
-        (regularity){.order = leading_order(chosen),
-                     .settles_late = given->piece_count > 0,
-                     .is_rough = has_singularities(given) || chosen->smoothing != RF_SMOOTH_HAT ||
-                                 method_spec != NULL};
+    job->order = leading_order(chosen);
+    job->texture = find_texture(given, method_spec != NULL);
     return RF_OK;
 }

@@ -97,7 +97,7 @@ static rf_status write_quote(pricer *job, bool may_exercise, owned_quote *out)
     }
     out->quote =
         (rf_quote){.size = sizeof(rf_quote),
-                   .price = found->price.value,
+                   .price = found->price.value + 0.0, /* never -0 */
                    .error = found->price.error,
                    .converged = found->price.error <= rf_pricer_target(job, found->price.value),
                    .assets = given->shape.assets,

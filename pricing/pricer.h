@@ -25,6 +25,7 @@ typedef struct level {
     size_t steps; /* taken */
     double work;  /* nodes times steps */
     double seconds;
+    double shortest_gap; /* between two events, or today and the first */
     bool has_ridges;
     double reading[READINGS];
 } level;
@@ -41,19 +42,20 @@ typedef struct estimate {
     double error;
 } estimate;
 
-/* How errors behave under refinement. */
-typedef struct regularity {
-    double order;    /* of the leading term */
-    bool is_rough;   /* the rest has no expansion in powers of the spacing, as at a free boundary */
-    bool is_erratic; /* even the leading term depends on where a ridge of the payoff falls */
-    bool settles_late; /* the coarsest grid is likely to miss detail, so that terms may cancel */
-} regularity;
+/* What is left of the error once its leading term is extrapolated away. */
+typedef enum texture {
+    SMOOTH,  /* a term of fourth order */
+    MIXED,   /* terms of third and fourth order, which may cancel on one grid */
+    ROUGH,   /* a part of the leading term, which jumps about as at a free boundary */
+    ERRATIC, /* most of the leading term */
+} texture;
 
 typedef struct pricer {
     rf_host *host;
     problem problem;
     method method;
-    regularity regularity;
+    double order; /* of the error's leading term */
+    texture texture;
 
     double tolerance;
     double absolute_tolerance;
@@ -90,20 +92,42 @@ rf_status rf_pricer_split(pricer *job);
 rf_status rf_level_compute(pricer *job, const resolution *wanted, const rf_shift *shift,
                            level *out);
 
+/* The same, unshifted, and not to be cut short by max_seconds. */
+rf_status rf_level_compute_whole(pricer *job, const resolution *wanted, level *out);
+
+/* balance.c */
+
+typedef struct balance {
+    bool is_known;
+    bool saves_work;
+    double thinning[RF_MAX_AXES];         /* how many times fewer intervals an axis needs, or 0 */
+    size_t frozen_intervals[RF_MAX_AXES]; /* if so few will do on every level, or 0 */
+    double frozen_error;                  /* what that leaves in the price */
+} balance;
+
+rf_status rf_weigh_axes(pricer *job, const verdict *found, balance *weights);
+
 /* extrapolate.c */
 
 /* From `count` >= FEWEST_LEVELS values of one quantity, coarsest first. */
-estimate rf_extrapolate(const regularity *how, size_t count, const double *values);
-estimate rf_extrapolate_reading(const regularity *how, const family *levels, int reading);
+estimate rf_extrapolate(const pricer *job, const family *levels, size_t count,
+                        const double *values);
+estimate rf_extrapolate_reading(const pricer *job, const family *levels, int reading);
 
 /* The same for the price, with the probes as a guard against errors that cancel at the spot. */
-estimate rf_extrapolate_price(const regularity *how, const family *levels);
+estimate rf_extrapolate_price(const pricer *job, const family *levels);
+
+/* The order at which the price's bar should fall from here. */
+double rf_hoped_order(const pricer *job, const family *levels);
 
 /* refine.c */
 
 double rf_pricer_target(const pricer *job, double price);
 
-double rf_cost_power(const pricer *job);
+/* The cost of a level grows as this power of its intervals. */
+double rf_cost_power(const pricer *job, const family *levels);
+
+resolution rf_doubled(const resolution *coarse, int axes);
 
 /* Adds the next level to a family. `added` is false if time or memory does not allow it. */
 rf_status rf_family_refine(pricer *job, family *levels, bool *added);

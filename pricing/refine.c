@@ -13,6 +13,9 @@ static const double widest_range = 11.0; /* in deviations */
 /* Nodes times steps that a modest machine does in a second, for planning the last grids. */
 static const double nominal_speed = 2.5e8;
 
+/* Past this much work for the next level, it pays to find out which axes need it. */
+static const double work_worth_weighing = 1e7;
+
 typedef struct search {
     pricer *job;
     verdict *trial;
@@ -20,6 +23,7 @@ typedef struct search {
     double deviations;
     double scale; /* of the coarsest grid, over the usual one */
     double least_scale;
+    balance weights;
     double work; /* spent so far */
     int failed_starts;
     int replans; /* each one that fell short makes the next less hopeful */
@@ -36,10 +40,10 @@ static bool has_obstacle(const pricer *job)
     return job->problem.style == AMERICAN;
 }
 
-/* The cost of a grid grows as this power of its intervals. */
-double rf_cost_power(const pricer *job)
+double rf_cost_power(const pricer *job, const family *levels)
 {
-    return job->problem.shape.axes + (has_obstacle(job) ? 2.0 : 1.0);
+    return job->problem.shape.axes - __builtin_popcount(levels->coarsest.frozen) +
+           (has_obstacle(job) ? 2.0 : 1.0);
 }
 
 static double planning_tolerance(const pricer *job)
@@ -68,17 +72,24 @@ static rf_status start_family(search *state)
         rf_spread spread;
         RF_TRY(rf_axis_spread(given, plan->start, axis, plan->deviations, &spread));
         plan->count[axis] =
-            (size_t)fmax(round(intervals * (spread.share > 0.0 ? spread.share : 1.0)), 6.0) + 1;
+            (size_t)fmax(round(intervals * (spread.share > 0.0 ? spread.share : 1.0) /
+                               fmax(state->weights.thinning[axis], 1.0)),
+                         6.0) +
+            1;
+        if (state->weights.frozen_intervals[axis] > 0) {
+            plan->count[axis] = state->weights.frozen_intervals[axis] + 1;
+            plan->frozen |= 1U << axis;
+        }
     }
     return RF_OK;
 }
 
-static resolution doubled(const resolution *coarse, int axes)
+resolution rf_doubled(const resolution *coarse, int axes)
 {
     resolution fine = *coarse;
     fine.refinement *= 2;
     for (int axis = 0; axis < axes; axis++) {
-        fine.count[axis] = 2 * coarse->count[axis] - 1;
+        fine.count[axis] += (coarse->frozen >> axis & 1U) != 0 ? 0 : coarse->count[axis] - 1;
     }
     return fine;
 }
@@ -96,10 +107,10 @@ rf_status rf_family_refine(pricer *job, family *levels, bool *added)
     *added = false;
     if (levels->count > 0) {
         const level *last = &levels->levels[levels->count - 1];
-        next = doubled(&last->resolution, size.axes);
+        next = rf_doubled(&last->resolution, size.axes);
         memcpy(size.count, next.count, sizeof size.count);
         if (levels->count == MAX_LEVELS ||
-            !has_time_for(job, last->seconds * exp2(rf_cost_power(job))) ||
+            !has_time_for(job, last->seconds * exp2(rf_cost_power(job, levels))) ||
             (job->has_price && rf_mesh_check_size(job->host, &size) != RF_OK)) {
             return RF_OK;
         }
@@ -109,7 +120,6 @@ rf_status rf_family_refine(pricer *job, family *levels, bool *added)
         return RF_OK;
     }
     RF_TRY(status);
-    job->regularity.is_erratic |= levels->levels[levels->count].has_ridges;
     levels->count++;
     *added = true;
     return RF_OK;
@@ -122,9 +132,7 @@ static rf_status probe_cut_off(pricer *job, verdict *found, size_t count)
     resolution wanted = narrow->resolution;
     level wide;
     wanted.widened = true;
-    job->may_time_out = false; /* no price goes out without this */
-    const rf_status status = rf_level_compute(job, &wanted, NULL, &wide);
-    job->may_time_out = true;
+    const rf_status status = rf_level_compute_whole(job, &wanted, &wide);
     found->probed = count;
     found->cut_off = status == RF_NUMERICAL
                          ? INFINITY
@@ -149,25 +157,6 @@ static rf_status add_cut_off(pricer *job, verdict *found)
     return RF_OK;
 }
 
-/* Adds what no comparison of grids shows: quadrature that errs alike on all, and rounding. */
-static estimate estimate_price(const pricer *job, const family *levels)
-{
-    const level *last = &levels->levels[levels->count - 1];
-    double scale = fabs(last->reading[PRICE]);
-    for (int i = 0; i < job->problem.shape.assets; i++) {
-        scale = fmax(scale, 0.1 * fabs(job->problem.spot[i]));
-    }
-    estimate price = rf_extrapolate_price(&job->regularity, levels);
-    price.error +=
-        last->resolution.accuracy * fabs(last->reading[PRICE] - last[-1].reading[PRICE]) +
-        1e-12 * scale + 1e-15 * (double)last->steps * fabs(last->reading[PRICE]);
-    /* The true exercise boundary may lie on the other side of the spot, but within a cell of it.
-     * The premium grows like the square of the distance, so it is at most a quarter of the next
-     * node's. */
-    price.error += 0.3 * last->reading[PREMIUM_NEARBY];
-    return price;
-}
-
 static void keep_if_better(search *state, bool converged)
 {
     if (converged || !(state->trial->price.error >= state->best->price.error)) {
@@ -182,13 +171,12 @@ static double next_ratio(const search *state)
     const pricer *job = state->job;
     const verdict *trial = state->trial;
     const double shortfall = trial->price.error / (0.7 * rf_pricer_target(job, trial->price.value));
-    const regularity *how = &job->regularity;
-    const double hoped = how->order + (how->is_erratic ? 0.0 : (how->is_rough ? 1.0 : 2.0));
+    const double hoped = rf_hoped_order(job, &trial->family);
     const double needed = pow(shortfall, 1.0 / fmax(hoped - state->replans, 1.0));
     const double budget = nominal_speed * job->max_seconds - state->work;
     const double allowed =
         pow(fmax(budget, 0.0) / trial->family.levels[trial->family.count - 1].work,
-            1.0 / rf_cost_power(job));
+            1.0 / rf_cost_power(job, &trial->family));
     return fmax(fmin(needed, allowed >= 1.25 ? allowed : 2.0), 1.15);
 }
 
@@ -199,7 +187,7 @@ static rf_status replan(search *state, double ratio)
     verdict *trial = state->trial;
     const family *levels = &trial->family;
     const double seconds =
-        levels->levels[levels->count - 1].seconds * pow(ratio, rf_cost_power(state->job));
+        levels->levels[levels->count - 1].seconds * pow(ratio, rf_cost_power(state->job, levels));
     state->is_over = !has_time_for(state->job, seconds);
     if (state->is_over) {
         return RF_OK;
@@ -231,6 +219,26 @@ static rf_status add_level(search *state, bool *added)
     }
 }
 
+static rf_status plan_next(search *state)
+{
+    verdict *trial = state->trial;
+    const family *levels = &trial->family;
+    const double ratio = next_ratio(state);
+    const double work = levels->levels[levels->count - 1].work *
+                        pow(fmin(ratio, 2.0), rf_cost_power(state->job, levels));
+    const bool weighs = state->job->problem.shape.axes > 1 && !state->weights.is_known &&
+                        work > work_worth_weighing;
+    RF_TRY(weighs ? rf_weigh_axes(state->job, trial, &state->weights) : RF_OK);
+    if (!weighs || !state->weights.saves_work) {
+        return ratio < 1.75 ? replan(state, ratio) : RF_OK;
+    }
+    /* An axis has at least six intervals on the coarsest level, so keep few levels. */
+    trial->fewest_levels = FEWEST_LEVELS + 1;
+    const double finest = state->scale * fmin(ratio, 2.0) * exp2((double)levels->count - 1.0);
+    state->least_scale = state->scale = ceil(12.0 * fmax(finest / 8.0, 1.0)) / 12.0;
+    return start_family(state);
+}
+
 static rf_status take_turn(search *state)
 {
     pricer *job = state->job;
@@ -242,7 +250,8 @@ static rf_status take_turn(search *state)
         return RF_OK;
     }
     job->has_price = job->may_time_out = true;
-    trial->price = estimate_price(job, &trial->family);
+    trial->price = rf_extrapolate_price(job, &trial->family);
+    trial->price.error += state->weights.frozen_error;
     const double target = rf_pricer_target(job, trial->price.value);
     const bool grids_suffice = trial->price.error <= target;
     RF_TRY(grids_suffice ? add_cut_off(job, trial) : RF_OK);
@@ -256,8 +265,7 @@ static rf_status take_turn(search *state)
         state->deviations += RANGE_MARGIN;
         return replan(state, 1.0);
     }
-    const double ratio = next_ratio(state);
-    return ratio < 1.75 ? replan(state, ratio) : RF_OK;
+    return plan_next(state);
 }
 
 rf_status rf_pricer_converge(pricer *job, verdict *best)
@@ -265,13 +273,17 @@ rf_status rf_pricer_converge(pricer *job, verdict *best)
     search state = {.job = job,
                     .trial = rf_allocate(job->host, 1, verdict),
                     .best = best,
-                    .deviations = sqrt(-2.0 * log(planning_tolerance(job))) + 0.7,
+                    .deviations = fmax(sqrt(-2.0 * log(planning_tolerance(job))) + 0.7, 5.0),
                     .scale = job->problem.shape.axes == 1 ? 2.0 : 1.0};
     if (state.trial == NULL) {
         return RF_NO_MEMORY;
     }
     state.least_scale = state.scale;
-    state.trial->fewest_levels = FEWEST_LEVELS + (job->problem.shape.axes == 1); /* it is cheap */
+    /* One more level is cheap on one axis. Pieces have detail in their tails that the first misses.
+     */
+    const int axes = job->problem.shape.axes;
+    const bool needs_more = axes == 1 || (axes == 2 && job->problem.piece_count > 0);
+    state.trial->fewest_levels = needs_more ? FEWEST_LEVELS + 1 : FEWEST_LEVELS;
     best->price.error = INFINITY;
     RF_TRY(start_family(&state));
     while (!state.is_over) {

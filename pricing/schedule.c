@@ -134,6 +134,19 @@ rf_status rf_schedule_create(const rf_host *host, const problem *given, const me
     return RF_OK;
 }
 
+double rf_shortest_gap(const schedule *dates)
+{
+    double later = dates->stops[0].time;
+    double shortest = later;
+    for (size_t k = 1; k < dates->count; k++) {
+        if (dates->stops[k].has_event || k + 1 == dates->count) {
+            shortest = fmin(shortest, later - dates->stops[k].time);
+            later = dates->stops[k].time;
+        }
+    }
+    return shortest;
+}
+
 static double first_after_today(const problem *given, rf_numbers times, double limit)
 {
     for (size_t k = 0; k < times.count; k++) {

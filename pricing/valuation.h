@@ -16,7 +16,8 @@ typedef struct resolution {
     /* 0 for a plain solve. For a member of a nested family, each stretch between dates takes this
      * many times the steps that its coarsest member does, and the mesh follows the contract. */
     size_t refinement;
-    bool widened;              /* with more nodes outside the same ones, out to RANGE_MARGIN */
+    unsigned frozen; /* bit a: axis a hardly matters, and is the same throughout the family */
+    bool widened;    /* with more nodes outside the same ones, out to RANGE_MARGIN */
     double start[RF_MAX_AXES]; /* today's point, around which the mesh is laid */
 } resolution;
 
@@ -52,6 +53,9 @@ typedef struct schedule {
 
 rf_status rf_schedule_create(const rf_host *host, const problem *given, const method *chosen,
                              const resolution *wanted, schedule *made);
+
+/* The shortest time between two events, or between today and the first. */
+double rf_shortest_gap(const schedule *dates);
 
 /* The first date after today on which the value gets a kink or a jump; at the latest, maturity. */
 double rf_first_event(const problem *given);

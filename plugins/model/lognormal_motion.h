@@ -33,6 +33,7 @@ typedef struct journey {
     motion total;
     double least[RF_MAX_AXES];
     double greatest[RF_MAX_AXES];
+    bool coasts[RF_MAX_AXES]; /* for a while there is drift and next to no diffusion */
 } journey;
 
 typedef struct lognormal {
@@ -158,6 +159,8 @@ static inline journey integrate_motion(const lognormal *model, double until)
         way.total.discount += now.discount * (end - time);
         for (int a = 0; a < model->assets; a++) {
             way.total.drift[a] += now.drift[a] * (end - time);
+            way.coasts[a] |=
+                now.drift[a] * now.drift[a] * (end - time) > 9.0 * now.covariance[a][a];
             way.least[a] = fmin(way.least[a], way.total.drift[a]);
             way.greatest[a] = fmax(way.greatest[a], way.total.drift[a]);
             for (int b = 0; b < model->assets; b++) {
@@ -193,7 +196,7 @@ static inline void claim_traits(const lognormal *model, rf_claims *claims)
     for (int a = 0; a < model->assets; a++) {
         if (model->moving[a]) {
             claims->traits &= ~(unsigned)RF_STEADY_VARIABLES;
-        } else if (outruns_diffusion(&way, a, 3.0)) {
+        } else if (way.coasts[a] || outruns_diffusion(&way, a, 3.0)) {
             claims->traits |= RF_DRIFT_DOMINATES;
         }
     }

@@ -221,7 +221,7 @@ static inline rf_status lognormal_spread(void *self, const rf_spread_request *re
                               reach,
                               .power = 1.0,
                               .width = deviation,
-                              .share = fmin(fmax(deviation / 1.2, 1.0), 4.0)};
+                              .share = fmin(fmax(deviation / 2.0, 1.0), 3.0)};
         return RF_OK;
     }
     spread->low = start * exp(fmax(least - 0.5 * variance - down - reach, -150.0));

@@ -1,0 +1,47 @@
+/* Finds out which axes a price's error comes from, so that the others can do with fewer nodes. */
+#include "pricer.h"
+
+#include <math.h>
+
+enum { MOST_FROZEN_INTERVALS = 48 };
+
+/* The error of second order that one axis has on a level, from doubling that axis alone. */
+static rf_status error_of_axis(pricer *job, const level *coarse, int axis, double *error)
+{
+    resolution wanted = coarse->resolution;
+    level finer;
+    wanted.count[axis] = 2 * wanted.count[axis] - 1;
+    RF_TRY(rf_level_compute_whole(job, &wanted, &finer));
+    *error = fabs(finer.reading[PRICE] - coarse->reading[PRICE]) * 4.0 / 3.0;
+    return RF_OK;
+}
+
+rf_status rf_weigh_axes(pricer *job, const verdict *found, balance *weights)
+{
+    const level *coarse = &found->family.levels[found->family.count - FEWEST_LEVELS];
+    const double negligible = 0.03 * rf_pricer_target(job, found->price.value);
+    double errors[RF_MAX_AXES];
+    double largest = 0.0;
+    *weights = (balance){.is_known = true};
+    for (int axis = 0; axis < job->problem.shape.axes; axis++) {
+        const rf_status status = error_of_axis(job, coarse, axis, &errors[axis]);
+        if (status != RF_OK) {
+            return status == RF_NUMERICAL ? RF_OK : status;
+        }
+        largest = fmax(largest, errors[axis]);
+    }
+    for (int axis = 0; axis < job->problem.shape.axes; axis++) {
+        /* An axis may be thinned until it adds a tenth to the largest part. */
+        const double thinning = fmin(sqrt(0.1 * largest / fmax(errors[axis], 1e-300)), 32.0);
+        const double intervals = (double)coarse->resolution.count[axis] - 1.0;
+        const double enough =
+            fmax(2.0 * ceil(0.5 * intervals * sqrt(errors[axis] / negligible)), 8.0);
+        if (thinning >= 8.0 && enough <= MOST_FROZEN_INTERVALS) {
+            weights->frozen_intervals[axis] = (size_t)enough;
+            weights->frozen_error += 4.0 * errors[axis] * pow(intervals / enough, 2.0);
+        }
+        weights->thinning[axis] = thinning >= 2.0 ? thinning : 0.0;
+        weights->saves_work |= thinning >= 2.0;
+    }
+    return RF_OK;
+}
