@@ -268,13 +268,25 @@ static rf_status take_turn(search *state)
     return plan_next(state);
 }
 
+/* One axis is cheap. With further state such as variance, twelve intervals are too few to show the
+ * order, and seldom start a family that meets a tight tolerance. */
+static double first_scale(const pricer *job)
+{
+    const rf_model_shape *shape = &job->problem.shape;
+    if (shape->axes == 1) {
+        return 2.0;
+    }
+    return shape->axes > shape->assets && !has_obstacle(job) && job->tolerance < 3e-4 ? 16.0 / 12.0
+                                                                                      : 1.0;
+}
+
 rf_status rf_pricer_converge(pricer *job, verdict *best)
 {
     search state = {.job = job,
                     .trial = rf_allocate(job->host, 1, verdict),
                     .best = best,
                     .deviations = fmax(sqrt(-2.0 * log(planning_tolerance(job))) + 0.7, 5.0),
-                    .scale = job->problem.shape.axes == 1 ? 2.0 : 1.0};
+                    .scale = first_scale(job)};
     if (state.trial == NULL) {
         return RF_NO_MEMORY;
     }
