@@ -66,7 +66,7 @@ rf_status rf_solution_value(const rf_solution *solution, size_t dimension, const
                                 given->shape.names[axis], full[axis], given->shape.names[axis]);
         }
     }
-    rf_local_value local;
+    rf_local_value local = {0};
     RF_TRY(value_at(solution, full, &local, error));
     *value = local.value;
     for (size_t i = 0; i < axes && i < RF_MAX_AXES; i++) {
@@ -87,12 +87,9 @@ static rf_status exact_values(rf_solution *solution, const rf_points *points, do
         return rf_refuse(solution->host, "points", "have %d coordinates, but the solution has %d",
                          points->dimension, solution->view.axes);
     }
-    if (solution->exact.function.evaluate == NULL) {
-        const rf_status status = rf_reference_find(&solution->problem, true, &solution->exact);
-        if (status != RF_OK) {
-            solution->exact.function.evaluate = NULL;
-            return status;
-        }
+    if (!solution->has_exact) {
+        RF_TRY(rf_reference_find(&solution->problem, true, &solution->exact));
+        solution->has_exact = true;
     }
     const rf_function *exact = &solution->exact.function;
     const double today = 0.0;

@@ -16,6 +16,7 @@ struct rf_solution {
 
     const double **slice_values;
     const unsigned char **slice_exercised;
+    bool has_exact;
     reference exact;  /* found when first needed */
     rf_sparse matrix; /* likewise */
 };

@@ -197,7 +197,7 @@ static rf_status begin(rf_context *context, const rf_spec *problem_spec, const r
     *solution = host != NULL ? rf_allocate(host, 1, rf_solution) : NULL;
     if (*solution == NULL) {
         rf_host_destroy(host);
-        return rf_deliver(NULL, RF_NO_MEMORY, error);
+        return rf_failure(rf_deliver(NULL, RF_NO_MEMORY, error));
     }
     (*solution)->host = host;
     return rf_deliver(host, read_input(*solution, problem_spec, method_spec), error);

@@ -56,7 +56,7 @@ static void a_point_off_the_grid_is_refused(void **state)
 static void errors_count_interior_nodes_in_the_region_alone(void **state)
 {
     const rf_solution_view *view = rf_solution_view_of(*state);
-    double reference[9 * 6];
+    double reference[9 * 6] = {0.0};
     assert_int_equal(view->total, 9 * 6);
     for (size_t k = 0; k < view->total; k++) {
         reference[k] = view->values[k];
@@ -92,11 +92,11 @@ static void the_summary_counts_the_matrix(void **state)
             breaks_sign[matrix.row[k]] |= matrix.row[k] != column && matrix.value[k] < 0.0;
         }
     }
-    double rows = 0.0;
+    int rows = 0;
     for (int k = 0; k < 7 * 4; k++) {
         rows += breaks_sign[9 * (1 + k / 7) + 1 + k % 7];
     }
-    assert_near(summary.sign_breaking, rows / (7 * 4), 1e-15);
+    assert_near(summary.sign_breaking, rows / 28.0, 1e-15);
 }
 
 static void the_method_reported_gives_the_same_solution(void **state)
