@@ -70,40 +70,55 @@ typedef struct summit {
     double height; /* above the chord */
 } summit;
 
-/* Halves the interval from a node to the next, always keeping the half that bends more, and gives
- * the point met on the way that stands highest above the chord. */
-static rf_status find_summit(const leg *part, int axis, size_t node, double time, summit *top)
+/* The payoff at even places from `low` to `low + length`, on the line through a node. */
+static rf_status pay_along(const leg *part, int axis, size_t node, double low, double length,
+                           double paid[SAMPLES])
 {
     const problem *given = part->whole->problem;
-    const size_t next = node + part->layout.mesh.stride[axis];
-    const double start = part->nodes.x[axis][node];
-    double length = part->nodes.x[axis][next] - start;
-    const double slope = (part->payoff[next] - part->payoff[node]) / length;
     double x[RF_MAX_AXES][SAMPLES];
     const rf_points points = {SAMPLES, part->nodes.dimension, {x[0], x[1], x[2]}};
-    for (int k = 0; k < SAMPLES * points.dimension; k++) {
-        x[k / SAMPLES][k % SAMPLES] = part->nodes.x[k / SAMPLES][node];
-    }
-    *top = (summit){start, part->payoff[node], 0.0};
-    double low = start;
-    for (int pass = 0; pass < HALVINGS; pass++) {
-        double paid[SAMPLES];
+    for (int a = 0; a < points.dimension; a++) {
         for (int k = 0; k < SAMPLES; k++) {
-            x[axis][k] = low + length * k / (SAMPLES - 1);
+            x[a][k] = a == axis ? low + length * k / (SAMPLES - 1) : part->nodes.x[a][node];
         }
-        const rf_points prices = rf_problem_prices(given, &points, time, part->whole->room);
-        RF_TRY(rf_problem_pay(given, &prices, paid));
+    }
+    const rf_points prices =
+        rf_problem_prices(given, &points, part->payoff_time, part->whole->room);
+    return rf_problem_pay(given, &prices, paid);
+}
+
+/* Halves the interval from a node to the next, always keeping the half that bends more, and gives
+ * the point met on the way that stands highest above the chord. Its height is 0 if it is no ridge.
+ */
+static rf_status find_summit(const leg *part, int axis, size_t node, summit *top)
+{
+    const size_t next = node + part->layout.mesh.stride[axis];
+    const double start = part->nodes.x[axis][node];
+    const double spacing = part->nodes.x[axis][next] - start;
+    const double slope = (part->payoff[next] - part->payoff[node]) / spacing;
+    *top = (summit){start, part->payoff[node], 0.0};
+    double paid[SAMPLES];
+    double low = start;
+    double length = spacing;
+    for (int pass = 0; pass < HALVINGS; pass++) {
+        RF_TRY(pay_along(part, axis, node, low, length, paid));
         for (int k = 0; k < SAMPLES; k++) {
-            const double height = paid[k] - part->payoff[node] - slope * (x[axis][k] - start);
-            *top = height > top->height + rounding * fabs(paid[k])
-                       ? (summit){x[axis][k], paid[k], height}
-                       : *top;
+            const double place = low + length * k / (SAMPLES - 1);
+            const double height = paid[k] - part->payoff[node] - slope * (place - start);
+            if (height > top->height + rounding * fabs(paid[k])) {
+                *top = (summit){place, paid[k], height};
+            }
         }
         const bool upper =
             fabs(paid[2] - 2.0 * paid[3] + paid[4]) > fabs(paid[0] - 2.0 * paid[1] + paid[2]);
         length *= 0.5;
         low += upper ? length : 0.0;
     }
+    /* Seen closely, a ridge bends in proportion to the distance, and a smooth top to its square. */
+    const double reach = fmin(8.0 * length, fmin(top->place - start, start + spacing - top->place));
+    RF_TRY(pay_along(part, axis, node, top->place - reach, 2.0 * reach, paid));
+    const bool is_sharp = 2.0 * paid[2] - paid[0] - paid[4] > top->height * reach / spacing;
+    top->height = is_sharp ? top->height : 0.0;
     return RF_OK;
 }
 
@@ -128,7 +143,7 @@ static rf_status add_bound(obstacle *least, int axis, size_t node, size_t neighb
     return RF_OK;
 }
 
-static rf_status find_ridges(obstacle *least, int axis, double time)
+static rf_status find_ridges(obstacle *least, int axis)
 {
     const leg *part = least->part;
     const rf_mesh *mesh = &part->layout.mesh;
@@ -141,7 +156,7 @@ static rf_status find_ridges(obstacle *least, int axis, double time)
             continue;
         }
         summit top;
-        RF_TRY(find_summit(part, axis, k, time, &top));
+        RF_TRY(find_summit(part, axis, k, &top));
         const size_t index = rf_mesh_index(mesh, axis, k);
         if (top.height > 0.0 && index > 0) {
             RF_TRY(add_bound(least, axis, k, k - stride, &top));
@@ -166,7 +181,7 @@ static rf_status evaluate(void *data, double time, const double **out)
     if (least->time != part->payoff_time) {
         least->count = 0;
         for (int axis = 0; axis < mesh->axes; axis++) {
-            RF_TRY(find_ridges(least, axis, part->payoff_time));
+            RF_TRY(find_ridges(least, axis));
         }
         least->time = part->payoff_time;
         memcpy(least->values, part->payoff, mesh->total * sizeof *least->values);
@@ -203,15 +218,13 @@ rf_status rf_obstacle_has_ridges(leg *part, bool *found)
     const rf_mesh *mesh = &part->layout.mesh;
     const double *payoff = NULL;
     RF_TRY(rf_leg_payoff(part, 0.0, &payoff));
-    double *bulges = rf_allocate(part->whole->host, mesh->total, double);
-    if (bulges == NULL) {
+    obstacle trial = {.part = part, .values = rf_allocate(part->whole->host, mesh->total, double)};
+    if (trial.values == NULL) {
         return RF_NO_MEMORY;
     }
     for (int axis = 0; axis < mesh->axes; axis++) {
-        measure_bulges(part, axis, bulges);
-        for (size_t k = 0; k < mesh->total; k++) {
-            *found |= is_beside_ridge(mesh, axis, bulges, k);
-        }
+        RF_TRY(find_ridges(&trial, axis));
     }
+    *found |= trial.count > 0;
     return RF_OK;
 }
