@@ -1,5 +1,7 @@
 #include "columns.h"
 
+#include "hints.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -28,31 +30,6 @@ static const struct {
     [BOOK_QUANTITY] = {"quantity", NULL, false, true},
 };
 
-/* Desks' words that no rule of spelling would find. They are suggested, never assumed. */
-static const struct {
-    const char *name;
-    const char *words;
-} synonyms[] = {
-    {"yield",
-     "q|div yield|dividend yield|div yld|yld|div|div rate|dividend rate|borrow|repo|repo rate"},
-    {"dividends", "divs|cash dividend|cash dividends|discrete dividends|dividend amount"},
-    {"vol", "sigma|implied vol|implied volatility|volatility|iv"},
-    {"rate", "r|interest rate|risk free rate"},
-    {"type", "option type|call/put|put/call|call put|put call|c/p|p/c"},
-    {"strike", "k|strike price|exercise price"},
-    {"quantity", "qty|position|contracts|lots"},
-    {"exercise",
-     "style|exercise style|exercise type|option style|ex style|american|early exercise"},
-    {"barrier_rebate", "rebate"},
-    {"barrier_hit", "hit|knocked|knocked in|knocked out|triggered"},
-    {"barrier_times", "monitoring|monitoring dates|observation dates|barrier dates"},
-    {"barrier_level", "barrier|ko|ki|ko level|ki level|ko barrier|ki barrier|knock out|knock in|"
-                      "knock out level|knock in level|upper barrier|lower barrier"}};
-
-/* Common headers that are a letter or two from a parameter, and no slip. */
-static const char *const everyday_words = "id|date|name|note|trade|state|time|mode|side|sort|volume"
-                                          "|field|value|price|cost|cap|col|rating|height|tape";
-
 const char *book_field_name(book_field field)
 {
     return fields[field].name;
@@ -65,7 +42,7 @@ bool book_is_list(const rf_parameter *parameter)
            type == RF_CURVES || type == RF_SURFACES;
 }
 
-static bool is_named(const book_key *key, const char *name)
+bool book_is_named(const book_key *key, const char *name)
 {
     return name != NULL && key->text[0] == name[0] &&
            strcmp(key->text, book_key_of(book_span_of(name)).text) == 0;
@@ -98,7 +75,7 @@ static const char *map_target(const char *map, const char *header)
     return same && ours.length > 0 ? equals + 1 : NULL;
 }
 
-static void split_index(book_column *column)
+void book_split_index(book_column *column)
 {
     column->stem = column->key;
     char *stem = column->stem.text;
@@ -138,10 +115,11 @@ static book_column read_header(const book_options *options, const char *header)
         column.scope = RF_PAYOFF;
     }
     column.key = book_key_of(key);
-    split_index(&column);
+    book_split_index(&column);
     for (int field = 0; field < BOOK_PARAMETER && column.scope == RF_KIND_COUNT; field++) {
         const book_key *word = fields[field].by_asset ? &column.stem : &column.key;
-        if (is_named(word, fields[field].name) || is_named(word, fields[field].other_name)) {
+        if (book_is_named(word, fields[field].name) ||
+            book_is_named(word, fields[field].other_name)) {
             column.field = (book_field)field;
             column.numeric = fields[field].numeric;
         }
@@ -181,10 +159,10 @@ static book_binding bind(const rf_plugin *plugin, const book_column *column)
         if (parameter->type == RF_FUNCTION) {
             continue;
         }
-        if (is_named(&column->key, parameter->name)) {
+        if (book_is_named(&column->key, parameter->name)) {
             return (book_binding){parameter, 0, true};
         }
-        const bool named = is_named(&column->stem, parameter->name);
+        const bool named = book_is_named(&column->stem, parameter->name);
         if (book_is_list(parameter) ? named || is_named_in_singular(&column->stem, parameter->name)
                                     : named && column->index == 1 && best.parameter == NULL) {
             best = (book_binding){parameter, column->index, false};
@@ -203,13 +181,6 @@ static bool fits_in_cells(const rf_plugin *plugin)
         }
     }
     return true;
-}
-
-/* The custom model's parameters have everyday names, such as source and discount. It reads them in
- * its own rows, and in all others they are the user's. */
-static bool claims_names(const rf_plugin *plugin)
-{
-    return strcmp(plugin->name, "custom") != 0;
 }
 
 typedef struct listing {
@@ -231,69 +202,19 @@ static bool add_plugin(void *data, const rf_plugin_file *file)
         list->failed = true;
         return false;
     }
-    plugins[columns->plugin_count++] =
-        (book_plugin){file->plugin, book_key_of(book_span_of(file->plugin->name)), bindings};
+    const bool claims_names = strcmp(file->plugin->name, "custom") != 0;
+    plugins[columns->plugin_count++] = (book_plugin){
+        file->plugin, book_key_of(book_span_of(file->plugin->name)), claims_names, bindings};
     for (size_t index = 0; index < columns->count; index++) {
         book_column *column = &columns->list[index];
         bindings[index] = bind(file->plugin, column);
-        if (bindings[index].parameter != NULL && claims_names(file->plugin)) {
+        if (bindings[index].parameter != NULL && claims_names) {
             const rf_type type = bindings[index].parameter->type;
             column->field = BOOK_PARAMETER;
             column->numeric |= type != RF_CHOICE && type != RF_CHOICES && type != RF_FLAG;
         }
     }
     return true;
-}
-
-static const char *nearer(const book_key *word, const char *best, const char *name)
-{
-    const char *const candidates[] = {name, best};
-    const char *nearest = rf_nearest_word(word->text, best != NULL ? 2 : 1, candidates);
-    return nearest != NULL ? nearest : best;
-}
-
-/* With this index, or with any if it is 0. */
-static bool has_column(const book_columns *columns, const char *name, int index)
-{
-    for (size_t place = 0; place < columns->count; place++) {
-        const book_column *other = &columns->list[place];
-        if (other->field != BOOK_USERS && is_named(&other->stem, name) &&
-            (index == 0 || other->index == index)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-const char *book_near_name(const book_columns *columns, const book_column *column)
-{
-    /* A unit, as in "Yield 1 (%)", is no part of the name. */
-    book_column bare = {.key = column->key};
-    bare.key.text[strcspn(bare.key.text, "([%")] = '\0';
-    split_index(&bare);
-    if (bare.stem.text[0] == '\0' || book_find_word(&bare.stem, everyday_words) >= 0) {
-        return NULL;
-    }
-    for (size_t index = 0; index < sizeof synonyms / sizeof *synonyms; index++) {
-        if (book_find_word(&bare.stem, synonyms[index].words) >= 0) {
-            return has_column(columns, synonyms[index].name, bare.index) ? NULL
-                                                                         : synonyms[index].name;
-        }
-    }
-    const char *best = NULL;
-    for (int field = 0; field < BOOK_PARAMETER; field++) {
-        best = nearer(&bare.stem, best, fields[field].name);
-    }
-    for (size_t index = 0; index < columns->plugin_count; index++) {
-        const rf_plugin *plugin = columns->plugins[index].plugin;
-        const size_t count = claims_names(plugin) ? plugin->parameter_count : 0;
-        for (size_t parameter = 0; parameter < count; parameter++) {
-            best = nearer(&bare.stem, best, plugin->parameters[parameter].name);
-        }
-    }
-    /* "Spot date" beside "spot" spells the name out, and is another thing. */
-    const size_t length = best != NULL ? strlen(book_key_of(book_span_of(best)).text) : 0;
-    return strlen(bare.stem.text) > length + 2 && has_column(columns, best, 0) ? NULL : best;
 }
 
 static rf_status check_map(const book_columns *columns, const char *map, rf_error *error)
@@ -307,7 +228,7 @@ static rf_status check_map(const book_columns *columns, const char *map, rf_erro
         if (target == NULL) {
             continue;
         }
-        if (column->field != BOOK_USERS || is_named(&column->key, "id") ||
+        if (column->field != BOOK_USERS || book_is_named(&column->key, "id") ||
             is_reserved_for_users(book_trim(book_span_of(target)))) {
             return RF_OK;
         }

@@ -51,6 +51,10 @@ typedef struct book_binding {
 typedef struct book_plugin {
     const rf_plugin *plugin;
     book_key key;
+
+    /* The custom model's parameters have everyday names, such as source and discount. It reads them
+     * in its own rows, and in all others they are the user's. */
+    bool claims_names;
     book_binding *bindings; /* one a column */
 } book_plugin;
 
@@ -63,6 +67,10 @@ typedef struct book_columns {
 
 const char *book_field_name(book_field field);
 bool book_is_list(const rf_parameter *parameter);
+bool book_is_named(const book_key *key, const char *name);
+
+/* Sets a column's stem and index from its key. */
+void book_split_index(book_column *column);
 
 /* The name of a column that every book needs and `header` lacks, or null. `known` counts its
  * cells that name a field. */
@@ -73,8 +81,5 @@ const char *book_missing_column(const book_options *options, const book_record *
 rf_status book_columns_make(book_columns *columns, rf_context *context, const book_options *options,
                             const book_record *header, rf_error *error);
 void book_columns_free(book_columns *columns);
-
-/* The name that a column of the user's nearly spells, without an index; or null. */
-const char *book_near_name(const book_columns *columns, const book_column *column);
 
 #endif

@@ -1,23 +1,11 @@
 #include "layout.h"
 
-#include <stdarg.h>
+#include "hints.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 enum { MAX_RESULTS = 64, NUMBER_WIDTH = 22 };
-
-void book_warn(const book_options *options, const char *format, ...)
-{
-    char message[BOOK_MESSAGE_SIZE];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
-    book_tidy_line(message);
-    if (options->warn != NULL) {
-        options->warn(options->data, message);
-    }
-}
 
 book_dialect book_dialect_of(const book_layout *layout, size_t column)
 {

@@ -67,6 +67,4 @@ rf_status book_make_headings(book_layout *layout, rf_error *error);
 
 void book_layout_free(book_layout *layout);
 
-void book_warn(const book_options *options, const char *format, ...) RF_PRINTF(2, 3);
-
 #endif

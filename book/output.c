@@ -1,5 +1,7 @@
 #include "output.h"
 
+#include "hints.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>

@@ -1,4 +1,5 @@
 /* The first pass over a book: find the header and the separator, then read every row. */
+#include "hints.h"
 #include "layout.h"
 
 #include <string.h>
@@ -199,45 +200,6 @@ static rf_status survey_rows(book_layout *layout, book_reader *reader, book_reco
     return RF_OK;
 }
 
-static void warn_of_near_names(const book_layout *layout)
-{
-    for (size_t index = 0; index < layout->columns.count; index++) {
-        const book_column *column = &layout->columns.list[index];
-        const char *near =
-            column->field == BOOK_USERS ? book_near_name(&layout->columns, column) : NULL;
-        if (near != NULL) {
-            book_warn(layout->options,
-                      "column \"%s\" only passes through (did you mean \"%s%.0d\"?); rename it, "
-                      "--map it, or start its name with x_",
-                      column->header, near, column->index);
-        }
-    }
-}
-
-/* Books that keep the sign in a column of its own would be totalled as if all were bought. */
-static void warn_of_sides(const book_layout *layout)
-{
-    const book_column *quantity = NULL;
-    const book_column *side = NULL;
-    for (size_t index = 0; index < layout->columns.count; index++) {
-        const book_column *column = &layout->columns.list[index];
-        if (column->field == BOOK_QUANTITY) {
-            quantity = column;
-        } else if (column->field == BOOK_USERS &&
-                   book_find_word(
-                       &column->key,
-                       "side|direction|buy/sell|buy sell|b/s|long/short|long short|l/s") >= 0) {
-            side = column;
-        }
-    }
-    if (quantity != NULL && side != NULL) {
-        book_warn(layout->options,
-                  "column \"%s\" only passes through, so \"%s\" must be negative for what is "
-                  "sold; if it is, start the first one's name with x_",
-                  side->header, quantity->header);
-    }
-}
-
 rf_status book_survey(book_layout *layout, const book_source *source, rf_error *error)
 {
     const book_options *options = layout->options;
@@ -258,8 +220,7 @@ rf_status book_survey(book_layout *layout, const book_source *source, rf_error *
     book_reader_close(reader);
     book_record_free(&record);
     if (status == RF_OK) {
-        warn_of_near_names(layout);
-        warn_of_sides(layout);
+        book_warn_of_columns(&layout->columns, options);
     }
     return status;
 }
