@@ -239,7 +239,8 @@ static rf_status change_variables(void *self, const rf_variables_request *reques
         model->followed = model->compensator / (1.0 + 0.3 * model->jump_rate * model->maturity);
         claims->traits &= ~(unsigned)RF_STEADY_VARIABLES;
     }
-    if (request->fixed == 0 && request->separate == 0) {
+    /* A sheared obstacle would bend along v, and pass for one with ridges. */
+    if (model->forward && request->separate == 0) {
         choose_shear(model);
     }
     return RF_OK;

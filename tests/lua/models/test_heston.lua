@@ -73,6 +73,12 @@ t.test("Ikonen and Toivanen's American put is inside the bar", function()
       exercise = "american" }), 1e-4, 0.520033, 3e-5)
 end)
 
+t.test("an American put with a negative correlation converges", function() -- QuantLib's figure
+  holds(problem({ rate = 0.05, kappa = 2.5, xi = 0.66, correlation = -0.8 },
+    { payoff = { "vanilla", type = "put", strike = 100 }, exercise = "american" }), 3e-4, 5.675351,
+    1e-3)
+end)
+
 t.test("curves and Greeks agree with differences of the formula", function()
   local function rates(shift)
     return { times = { 0.4, 1 }, values = { 0.01 + shift, 0.06 + shift } }
