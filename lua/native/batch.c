@@ -1,5 +1,4 @@
-/* A study's runs as a Lua object. rhoflux/study/plan.lua describes the tables that it is made of.
- */
+/* A study's runs as a Lua object. rhoflux/study/ describes the tables that it is made of. */
 #include "binding.h"
 #include "runs.h"
 
@@ -70,17 +69,17 @@ static void read_reference(lua_State *L, reference *truth, int anchors)
     lua_pop(L, 2);
 }
 
-static void read_run(lua_State *L, run_list *list, run *self, int anchors)
+static void read_run(lua_State *L, run_list *list, run *self, size_t first_reference, int anchors)
 {
-    const size_t index = (size_t)number_field(L, -1, "reference");
-    luaL_argcheck(L, index >= 1 && index <= list->reference_count, 1, "no such reference");
-    self->truth = &list->references[index - 1];
+    const size_t index = (size_t)number_field(L, -1, "reference") - first_reference;
+    luaL_argcheck(L, index < list->reference_count, 1, "no such reference");
+    self->truth = &list->references[index];
     self->truth->users++;
     self->weight = number_field(L, -1, "weight");
     self->method = spec_field(L, "method", anchors);
 }
 
-/* batch(runs, references, { region, threads, keep }) */
+/* batch(runs, references, { first_reference, region, threads, keep }) */
 static int batch(lua_State *L)
 {
     enum { RUNS = 1, REFERENCES, OPTIONS, BATCH, ANCHORS };
@@ -108,9 +107,10 @@ static int batch(lua_State *L)
         list->references[k].region = ends > 0 ? list->region : NULL;
         lua_pop(L, 1);
     }
+    const size_t first_reference = (size_t)number_field(L, OPTIONS, "first_reference");
     for (size_t k = 0; k < list->count; k++) {
         lua_rawgeti(L, RUNS, (lua_Integer)k + 1);
-        read_run(L, list, &list->runs[k], ANCHORS);
+        read_run(L, list, &list->runs[k], first_reference, ANCHORS);
         lua_pop(L, 1);
     }
     lua_settop(L, BATCH);
@@ -131,7 +131,8 @@ static int validate(lua_State *L)
     if (status != RF_INVALID) {
         return 0;
     }
-    lua_pushfstring(L, "%s%s%s", error.field, error.field[0] != '\0' ? ": " : "", error.message);
+    char text[FAILURE_SIZE];
+    lua_pushstring(L, failure_text(&error, text));
     return 1;
 }
 
@@ -182,11 +183,11 @@ static int execute(lua_State *L)
     return 1;
 }
 
-static void set_sizes(lua_State *L, const char *key, int axes, const size_t *count, size_t ends)
+static void set_sizes(lua_State *L, const char *key, int axes, const size_t *count)
 {
     lua_createtable(L, axes, 0);
     for (int axis = 0; axis < axes; axis++) {
-        lua_pushinteger(L, (lua_Integer)(count[axis] - ends));
+        lua_pushinteger(L, (lua_Integer)count[axis]);
         lua_rawseti(L, -2, axis + 1);
     }
     lua_setfield(L, -2, key);
@@ -203,9 +204,10 @@ static void set_errors(lua_State *L, const run *self)
     set_text(L, "kind", kind_names[errors->kind]);
     set_text(L, "formula", errors->formula);
     if (errors->steps > 0) {
-        set_sizes(L, "size", self->axes, errors->size, 0);
+        set_sizes(L, "size", self->axes, errors->size);
         set_integer(L, "steps", errors->steps);
         set_number(L, "resolution", errors->resolution);
+        set_number(L, "max_resolution", errors->max_resolution);
         set_number(L, "spot_resolution", errors->spot_resolution);
     }
     lua_setfield(L, -2, "reference");
@@ -218,7 +220,6 @@ static void set_measurements(lua_State *L, const run *self)
     for (size_t k = 0; k < sizeof clocks / sizeof clocks[0]; k++) {
         set_number(L, clocks[k], self->seconds[k]);
     }
-    set_sizes(L, "size", self->axes, self->count, 2);
     set_integer(L, "axes", (size_t)self->axes);
     set_integer(L, "steps_taken", self->steps);
     set_number(L, "min_value", self->min_value);

@@ -31,9 +31,10 @@ static rf_spec *subdivided_axis(const double *nodes, size_t count, size_t parts)
     return rf_spec_append(list, rf_spec_number(nodes[count - 1]));
 }
 
-/* The method of one level, and the node counts that it must give. Null if memory ran out. */
+/* The method of one level, and the node counts that it must give. Null if memory ran out.
+ * `forced` is how many steps the problem's dates force on any solve; the steps are a multiple. */
 static rf_spec *level_method(const reference *self, const rf_solution_view *run, int level,
-                             size_t *count)
+                             size_t forced, size_t *count)
 {
     const size_t scale = (size_t)1 << level;
     rf_spec *method = rf_spec_copy(self->method);
@@ -55,6 +56,9 @@ static rf_spec *level_method(const reference *self, const rf_solution_view *run,
         count[axis] = intervals * scale + 1;
         steps = steps > intervals / 2 ? steps : intervals / 2;
     }
+    if (forced > 0) {
+        steps = forced * (size_t)fmax(2, ceil((double)steps / (double)forced));
+    }
     if (self->kind == REFERENCE_TIME) {
         steps *= TIME_REFINEMENT;
         rf_spec_free(by_axis);
@@ -67,13 +71,34 @@ static rf_spec *level_method(const reference *self, const rf_solution_view *run,
     return rf_spec_set(method, "steps", rf_spec_number((double)(steps * scale)));
 }
 
+/* Dates can force more steps than were asked for. Levels that all took those same steps would agree
+ * and hide their error in time, so a coarse solve with few steps finds how many that is, or 0. */
+static rf_status count_forced_steps(const reference *self, rf_context *context,
+                                    const rf_solution_view *run, const rf_progress *progress,
+                                    size_t *forced, rf_error *error)
+{
+    size_t count[RF_MAX_AXES];
+    rf_spec *method =
+        rf_spec_set(level_method(self, run, 0, 0, count), "steps", rf_spec_number(LEAST_STEPS));
+    if (method == NULL) {
+        return failure_set(error, RF_NO_MEMORY, "out of memory");
+    }
+    rf_solution *probe = NULL;
+    const rf_status status = rf_solve(context, self->problem, method, progress, &probe, error);
+    const size_t taken = status == RF_OK ? rf_solution_view_of(probe)->steps : 0;
+    *forced = taken > LEAST_STEPS ? taken : 0;
+    rf_solution_free(probe);
+    rf_spec_free(method);
+    return status == RF_CANCELLED ? status : RF_OK; /* so few steps may fail where more do not */
+}
+
 static rf_status solve_level(reference *self, rf_context *context, const rf_solution_view *run,
-                             int level, const rf_progress *progress, rf_error *error)
+                             int level, size_t forced, const rf_progress *progress, rf_error *error)
 {
     size_t count[RF_MAX_AXES] = {0};
-    rf_spec *method = level_method(self, run, level, count);
+    rf_spec *method = level_method(self, run, level, forced, count);
     if (method == NULL) {
-        return reference_fail(error, RF_NO_MEMORY, "out of memory");
+        return failure_set(error, RF_NO_MEMORY, "out of memory");
     }
     const rf_status status =
         rf_solve(context, self->problem, method, progress, &self->levels[level], error);
@@ -81,9 +106,9 @@ static rf_status solve_level(reference *self, rf_context *context, const rf_solu
     RF_TRY(status);
     for (int axis = 0; axis < run->axes; axis++) {
         if (rf_solution_view_of(self->levels[level])->count[axis] != count[axis]) {
-            return reference_fail(error, RF_UNSUPPORTED,
-                                  "the grid sets its own size and cannot be refined; give a "
-                                  "reference function, or the same nodes in a custom grid");
+            return failure_set(error, RF_UNSUPPORTED,
+                               "the grid sets its own size and cannot be refined; give a "
+                               "reference function, or the same nodes in a custom grid");
         }
     }
     return RF_OK;
@@ -99,9 +124,10 @@ rf_status reference_solve_levels(reference *self, rf_context *context, const rf_
     if (self->levels[REFERENCE_LEVELS - 1] != NULL) {
         return RF_OK;
     }
-    rf_status status = RF_OK;
+    size_t forced = 0;
+    rf_status status = count_forced_steps(self, context, run, progress, &forced, error);
     for (int level = 0; level < REFERENCE_LEVELS && status == RF_OK; level++) {
-        status = solve_level(self, context, run, level, progress, error);
+        status = solve_level(self, context, run, level, forced, progress, error);
     }
     if (status != RF_OK) {
         reference_forget(self);

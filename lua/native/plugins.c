@@ -64,7 +64,7 @@ static int append(lua_State *L)
     set_text(L, "kind", rf_kind_name(file->kind));
     set_text(L, "name", file->name);
     set_text(L, "path", file->path);
-    set_text(L, "problem", file->problem);
+    set_text(L, "failure", file->problem);
     lua_newtable(L);
     for (size_t k = 0; plugin != NULL && k < plugin->parameter_count; k++) {
         push_parameter(L, &plugin->parameters[k]);
@@ -114,4 +114,27 @@ static int plugins(lua_State *L)
     return 1;
 }
 
-const luaL_Reg plugin_functions[] = {{"plugins", plugins}, {NULL, NULL}};
+/* defaults(kind, name): those of the plugin's parameters that are one number, flag or choice. */
+static int defaults(lua_State *L)
+{
+    rf_context *context = session_enter(L)->context;
+    rf_error error;
+    rf_kind kind = RF_KIND_COUNT;
+    raise_unless_ok(L, rf_kind_from_name(luaL_checkstring(L, 1), &kind, &error), &error);
+    const rf_plugin *plugin = NULL;
+    const bool found =
+        rf_plugin_find(context, kind, luaL_checkstring(L, 2), &plugin, &error) == RF_OK;
+    lua_newtable(L);
+    for (size_t k = 0; found && k < plugin->parameter_count; k++) {
+        const rf_parameter *parameter = &plugin->parameters[k];
+        push_default(L, parameter);
+        if (lua_type(L, -1) == LUA_TSTRING && parameter->type != RF_CHOICE) {
+            lua_pop(L, 1);
+        } else {
+            lua_setfield(L, -2, parameter->name);
+        }
+    }
+    return 1;
+}
+
+const luaL_Reg plugin_functions[] = {{"plugins", plugins}, {"defaults", defaults}, {NULL, NULL}};

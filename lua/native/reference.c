@@ -5,7 +5,6 @@
 #include "reference.h"
 
 #include <math.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -18,16 +17,6 @@ typedef struct sample {
     double *values;
     double *doubts;
 } sample;
-
-rf_status reference_fail(rf_error *error, rf_status status, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(error->message, sizeof error->message, format, arguments);
-    va_end(arguments);
-    error->field[0] = '\0';
-    return error->status = status;
-}
 
 static bool is_measured(const reference *self, const rf_solution_view *run, size_t node,
                         double *point)
@@ -82,7 +71,7 @@ static rf_status call_function(const reference *self, sample *at, rf_error *erro
                 snprintf(place + strlen(place), sizeof place - strlen(place), "%s%.10g",
                          axis > 0 ? ", " : "", at->points.x[axis][k]);
             }
-            return reference_fail(error, RF_CALLBACK, "the function is not finite at (%s)", place);
+            return failure_set(error, RF_CALLBACK, "the function is not finite at (%s)", place);
         }
     }
     return RF_OK;
@@ -96,7 +85,7 @@ static rf_status extrapolate(const reference *self, sample *at, const rf_progres
     const size_t axes = (size_t)at->points.dimension;
     for (size_t k = 0; k < at->points.count; k++) {
         if (k % 4096 == 0 && !progress->report(progress->data, 1)) {
-            return reference_fail(error, RF_CANCELLED, "cancelled");
+            return failure_set(error, RF_CANCELLED, "cancelled");
         }
         double u[REFERENCE_LEVELS];
         for (int level = 0; level < REFERENCE_LEVELS; level++) {
@@ -158,7 +147,7 @@ static rf_status store(reference_table *table, const rf_solution_view *run, cons
     free(table->nodes);
     table->nodes = calloc(run->count[0] + run->count[1] + run->count[2] + 2 * room, sizeof(double));
     if (table->nodes == NULL) {
-        return reference_fail(error, RF_NO_MEMORY, "out of memory");
+        return failure_set(error, RF_NO_MEMORY, "out of memory");
     }
     memcpy(table->count, run->count, sizeof table->count);
     table->values = table->nodes;
@@ -183,7 +172,7 @@ static rf_status tabulate(reference *self, rf_context *context, rf_solution *sol
     const size_t room = run->total + 1;
     sample at = {.place = malloc(room * sizeof *at.place),
                  .values = calloc((size_t)(2 + run->axes) * room, sizeof *at.values)};
-    rf_status status = reference_fail(error, RF_NO_MEMORY, "out of memory");
+    rf_status status = failure_set(error, RF_NO_MEMORY, "out of memory");
     if (at.place != NULL && at.values != NULL) {
         at.doubts = at.values + room;
         gather(self, run, with_spot, at.doubts + room, &at);
@@ -208,7 +197,7 @@ static rf_status describe_levels(const reference *self, rf_solution *solution,
     result->spot_resolution = fabs(table->doubts[run->total]);
     double *shifted = malloc(run->total * sizeof *shifted);
     if (shifted == NULL) {
-        return reference_fail(error, RF_NO_MEMORY, "out of memory");
+        return failure_set(error, RF_NO_MEMORY, "out of memory");
     }
     for (size_t node = 0; node < run->total; node++) {
         shifted[node] = run->values[node] + table->doubts[node];
@@ -217,6 +206,7 @@ static rf_status describe_levels(const reference *self, rf_solution *solution,
     const rf_status status =
         rf_solution_error(solution, shifted, self->region, NULL, &norms, error);
     result->resolution = norms.l2;
+    result->max_resolution = norms.max;
     free(shifted);
     return status;
 }
@@ -244,7 +234,7 @@ static rf_status compare_locked(reference *self, rf_context *context, rf_solutio
     if (values != NULL) {
         *values = malloc(run->total * sizeof **values);
         if (*values == NULL) {
-            return reference_fail(error, RF_NO_MEMORY, "out of memory");
+            return failure_set(error, RF_NO_MEMORY, "out of memory");
         }
         memcpy(*values, table->values, run->total * sizeof **values);
     }
@@ -278,7 +268,7 @@ rf_status reference_compare(reference *self, rf_context *context, rf_solution *s
         result->price = NAN;
     }
     if (!lock_unless_cancelled(self, progress)) {
-        return reference_fail(error, RF_CANCELLED, "cancelled");
+        return failure_set(error, RF_CANCELLED, "cancelled");
     }
     const rf_status status =
         compare_locked(self, context, solution, progress, result, values, error);

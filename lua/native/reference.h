@@ -2,6 +2,8 @@
 #ifndef REFERENCE_H
 #define REFERENCE_H
 
+#include "failure.h"
+
 #include <pthread.h>
 #include <rhoflux/rhoflux.h>
 #include <stdatomic.h>
@@ -48,7 +50,8 @@ typedef struct comparison {
     rf_norms norms;
     double price; /* NaN without a spot on the grid */
     double spot_error;
-    double resolution; /* the reference's own error, measured like norms.l2 and spot_error */
+    double resolution; /* the reference's own error, measured like the norms and spot_error */
+    double max_resolution;
     double spot_resolution;
     reference_kind kind;
     const char *formula;
@@ -67,8 +70,5 @@ void reference_forget(reference *self);
 /* finer.c: solves self->levels for the runs of which `run` is one. */
 rf_status reference_solve_levels(reference *self, rf_context *context, const rf_solution_view *run,
                                  const rf_progress *progress, rf_error *error);
-
-rf_status reference_fail(rf_error *error, rf_status status, const char *format, ...)
-    RF_PRINTF(3, 4);
 
 #endif

@@ -5,6 +5,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 
 enum { POLL_NANOSECONDS = 50000000, SECOND_NANOSECONDS = 1000000000, PATIENCE_POLLS = 6 };
@@ -63,9 +64,6 @@ static void record(run *self, const rf_solution_view *view)
     }
     self->axes = view->axes;
     self->steps = view->steps;
-    for (int axis = 0; axis < view->axes; axis++) {
-        self->count[axis] = view->count[axis];
-    }
     self->seconds[0] = view->seconds;
     self->seconds[1] = view->assembly_seconds;
     self->seconds[2] = view->factoring_seconds;
@@ -86,22 +84,13 @@ static rf_status solve_and_measure(const run_list *list, run *self, const rf_pro
     RF_TRY(rf_solution_operator(self->solution, &self->operator, error));
     self->in_reference = true;
     if (list->region_axes > 1 && list->region_axes != self->axes) {
-        reference_fail(error, RF_INVALID, "has %d ranges, but the problem has %d ax%cs",
-                       list->region_axes, self->axes, self->axes == 1 ? 'i' : 'e');
+        failure_set(error, RF_INVALID, "has %d ranges, but the problem has %d ax%cs",
+                    list->region_axes, self->axes, self->axes == 1 ? 'i' : 'e');
         snprintf(error->field, sizeof error->field, "region");
         return RF_INVALID;
     }
     return reference_compare(self->truth, list->context, self->solution, progress, &self->errors,
                              list->keep ? &self->true_values : NULL, error);
-}
-
-static char *failure_text(const rf_error *error)
-{
-    char *text = malloc(sizeof error->field + sizeof error->message + 2);
-    if (text != NULL) {
-        sprintf(text, "%s%s%s", error->field, error->field[0] != '\0' ? ": " : "", error->message);
-    }
-    return text;
 }
 
 typedef struct shift {
@@ -128,7 +117,8 @@ static void do_run(void *data, size_t job, const rf_progress *progress)
         list->cancelled = true;
         return;
     }
-    self->failure = self->status != RF_OK ? failure_text(&error) : NULL;
+    char text[FAILURE_SIZE];
+    self->failure = self->status != RF_OK ? strdup(failure_text(&error, text)) : NULL;
     if (--self->truth->users == 0) {
         reference_forget(self->truth);
     }
@@ -242,8 +232,7 @@ rf_status runs_execute(run_list *self, size_t first, size_t end, const rf_progre
 {
     shift *team = self->cancelled ? NULL : calloc(1, sizeof *team);
     if (team == NULL) {
-        return self->cancelled ? RF_CANCELLED
-                               : reference_fail(error, RF_NO_MEMORY, "out of memory");
+        return self->cancelled ? RF_CANCELLED : failure_set(error, RF_NO_MEMORY, "out of memory");
     }
     forget_earlier_references(self, first);
     self->first = first;

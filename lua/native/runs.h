@@ -17,7 +17,6 @@ typedef struct run {
     rf_operator_summary operator;
     double min_value;
     double seconds[4]; /* in all, assembling, factoring, stepping */
-    size_t count[RF_MAX_AXES];
     size_t steps;
     int axes;
     rf_solution *solution; /* these two only if the study keeps them */

@@ -1,5 +1,6 @@
 /* The module's state: its context, Ctrl-C, the collector's pace, and where errors point. */
 #include "binding.h"
+#include "failure.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -106,8 +107,8 @@ void raise_unless_ok(lua_State *L, rf_status status, const rf_error *error)
     if (status == RF_CANCELLED) {
         raise_at_user(L, "interrupted!");
     } else if (status != RF_OK) {
-        raise_at_user(L, "%s%s%s", error->field, error->field[0] != '\0' ? ": " : "",
-                      error->message);
+        char text[FAILURE_SIZE];
+        raise_at_user(L, "%s", failure_text(error, text));
     }
 }
 

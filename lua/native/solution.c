@@ -79,18 +79,16 @@ static int solve(lua_State *L)
     return 1;
 }
 
-/* exact(problem): the price, and the formula's name. */
+/* exact(problem): the price. */
 static int exact(lua_State *L)
 {
     const rf_spec *problem = take_spec(L, 1, "problem");
     double price = NAN;
-    const char *formula = NULL;
     rf_error error;
-    const rf_status status = rf_exact(session_enter(L)->context, problem, &price, &formula, &error);
+    const rf_status status = rf_exact(session_enter(L)->context, problem, &price, NULL, &error);
     raise_unless_ok(L, status, &error);
     lua_pushnumber(L, price);
-    lua_pushstring(L, formula);
-    return 2;
+    return 1;
 }
 
 /* describe(handle): the solution's plain fields. */
@@ -100,7 +98,7 @@ static int describe(lua_State *L)
     lua_createtable(L, 0, 16);
     set_integer(L, "axes", (size_t)view->axes);
     set_integer(L, "assets", (size_t)view->assets);
-    set_integer(L, "steps", view->steps);
+    set_integer(L, "steps_taken", view->steps);
     set_number(L, "seconds", view->seconds);
     set_number(L, "assembly_seconds", view->assembly_seconds);
     set_number(L, "factoring_seconds", view->factoring_seconds);

@@ -140,6 +140,17 @@ function check.region(region, axes)
   return ends
 end
 
+--- A plot's kind, or a table that may start with it, as a table with `kind`.
+function check.plot_options(options)
+  local given = {}
+  options = type(options) == "string" and { options } or check.optional("options", options, "table")
+  for key, value in pairs(options or {}) do
+    given[key == 1 and "kind" or key] = value
+  end
+  check.optional("title", given.title, "string")
+  return given
+end
+
 --- The metatable of an object on which a misspelt field is an error.
 ---@param fields string[] those that it may have, some of which may be nil
 function check.class(name, methods, fields)

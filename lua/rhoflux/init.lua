@@ -27,7 +27,7 @@ end
 ---@return number
 function rf.exact(problem, ...)
   check.call("rf.exact(problem)", problem, nil, ...)
-  return (native.exact(problem))
+  return native.exact(problem)
 end
 
 ---@class rhoflux.Greeks
@@ -80,7 +80,7 @@ end
 ---@field summary string?
 ---@field order number?
 ---@field parameters table[] name, type, help, required, default, minimum, maximum, choices
----@field problem string? why the file cannot be used
+---@field failure string? why the file cannot be used
 
 --- Every plugin, or those of one kind, by kind and name.
 ---@param kind string?

@@ -33,8 +33,13 @@ function literal.number(number)
   if math.type(number) == "integer" then
     return ("%d"):format(number)
   end
-  local short = literal.format("%.15g", number)
-  return tonumber(short) == number and short or literal.format("%.17g", number)
+  for _, format in ipairs { "%.15g", "%.16g" } do
+    local short = literal.format(format, number)
+    if tonumber(short) == number then
+      return short
+    end
+  end
+  return literal.format("%.17g", number)
 end
 
 --- Text with each byte that is not UTF-8 replaced.
@@ -59,21 +64,27 @@ local function lua_scalar(value)
   return tostring(value)
 end
 
+local reserved = {}
+for word in ("and break do else elseif end false for function goto if in local nil not or repeat "
+  .. "return then true until while"):gmatch "%a+" do
+  reserved[word] = true
+end
+
 --- Lua source for a value. Tables wider than `width` are broken into lines.
----@param style { width: integer?, functions: fun(f: function): string }
+---@param style { width: integer?, functions: fun(f: function, indent: string): string }
 function literal.lua(value, style, indent)
+  indent = indent or ""
   if type(value) == "function" then
-    return style.functions(value)
+    return style.functions(value, indent)
   elseif type(value) ~= "table" then
     return lua_scalar(value)
   end
-  indent = indent or ""
   local parts, inner, flat = {}, indent .. "  ", true
   for index, item in ipairs(value) do
     parts[index], flat = literal.lua(item, style, inner), flat and type(item) == "number"
   end
   for _, key in ipairs(literal.keys(value)) do
-    local name = key:match "^[%a_][%w_]*$" and load("local " .. key) and key
+    local name = key:match "^[%a_][%w_]*$" and not reserved[key] and key
     parts[#parts + 1] = (name or "[" .. lua_scalar(key) .. "]") .. " = "
       .. literal.lua(value[key], style, inner)
     flat = false
@@ -85,9 +96,17 @@ function literal.lua(value, style, indent)
   return "{\n" .. inner .. table.concat(parts, ",\n" .. inner) .. ",\n" .. indent .. "}"
 end
 
+local nameless = { functions = function() return "function" end }
+
+--- A value on one line, for people to read.
+function literal.brief(value)
+  return literal.lua(value, nameless)
+end
+
 local function json_text(text)
   return '"' .. literal.utf8(text):gsub('[%z\1-\31"\\]', function(letter)
-    return letter:match '["\\]' and "\\" .. letter or ("\\u%04x"):format(letter:byte())
+    return letter:match '["\\]' and "\\" .. letter or letter == "\n" and "\\n"
+      or ("\\u%04x"):format(letter:byte())
   end) .. '"'
 end
 

@@ -15,15 +15,17 @@ function report.text(record, options)
     tables.notes(record, options and options.pivot))
 end
 
-local function save_picture(record, file, kind)
+local function save_picture(record, file, options)
   local plots = require "rhoflux.plot.study"
-  kind = check.choice("kind", kind or plots.kinds(record)[1], { "convergence", "work", "sweep" })
+  options = check.fields("the plot", check.plot_options(options), { "kind", "title" })
+  local kind = options.kind or plots.kinds(record)[1]
+  check.choice("kind", kind, { "convergence", "work", "sweep" })
   if kind == "sweep" and #record.plan.paths == 0 then
     check.fail("kind", "this study has no sweep to plot")
   end
   return require("rhoflux.plot.gnuplot").save(file, function()
-    return plots[kind](record, record.title)
-      or check.fail("file", "cannot draw %s: no run has an error above 0", check.show(file))
+    return plots[kind](record, options.title or record.title)
+      or check.fail("file", "cannot draw %s: no run has a finite error above 0", check.show(file))
   end)
 end
 

@@ -1,6 +1,7 @@
 --- What rf.solve returns. Lists over the nodes include the boundary, first axis fastest.
 local native = require "rhoflux.native"
 local check = require "rhoflux.check"
+local methods = require "rhoflux.method"
 
 ---@class rhoflux.Solution
 ---@field axes integer
@@ -8,7 +9,7 @@ local check = require "rhoflux.check"
 ---@field names string[] of the axes
 ---@field spot number[]? today's point on every axis
 ---@field method table with every default filled in
----@field steps integer taken
+---@field steps_taken integer more than the method's `steps` if events needed it
 ---@field slices number[] the times that were kept
 ---@field seconds number processor time
 ---@field assembly_seconds number
@@ -17,7 +18,7 @@ local check = require "rhoflux.check"
 local Solution = {}
 
 local class = check.class("solution", Solution, {
-  "axes", "assets", "names", "spot", "method", "steps", "slices",
+  "axes", "assets", "names", "spot", "method", "steps_taken", "slices",
   "seconds", "assembly_seconds", "factoring_seconds", "stepping_seconds",
 })
 local handles = setmetatable({}, { __mode = "k" })
@@ -182,6 +183,7 @@ local solution = {}
 ---@return rhoflux.Solution
 function solution.wrap(handle)
   local self = setmetatable(native.describe(handle), class)
+  methods.complete(self.method)
   handles[self] = handle
   return self
 end

@@ -4,7 +4,18 @@ local check = require "rhoflux.check"
 local execute = require "rhoflux.study.execute"
 local files = require "rhoflux.files"
 local literal = require "rhoflux.literal"
+local methods = require "rhoflux.method"
 local plan = require "rhoflux.study.plan"
+local references = require "rhoflux.study.references"
+
+---@class rhoflux.Reference
+---@field kind "formula"|"function"|"finer"|"time"
+---@field formula string?
+---@field size integer|integer[]|nil of the finest solve
+---@field steps integer?
+---@field resolution number? its own error, measured as a row's `error` is
+---@field max_resolution number?
+---@field spot_resolution number?
 
 ---@class rhoflux.Row
 ---@field label string
@@ -21,8 +32,9 @@ local plan = require "rhoflux.study.plan"
 ---@field spot_error number?
 ---@field order number? against the row before
 ---@field published number?
----@field reference { kind: string, formula: string?, resolution: number? }?
+---@field reference rhoflux.Reference?
 ---@field unresolved boolean? the error is too small for the reference to measure
+---@field max_unresolved boolean? likewise for `max_error`
 ---@field spot_unresolved boolean? likewise for `spot_error`
 ---@field seconds number? processor time
 ---@field assembly_seconds number?
@@ -65,28 +77,30 @@ end
 
 --- Writes the study in the format that the file's extension names.
 ---@param file string ending in .csv, .json, .md, .tex, .html, .svg, .png or .pdf
----@param options rhoflux.TableOptions|string|nil for a picture, "convergence", "work" or "sweep"
+---@param options rhoflux.TableOptions|string|table|nil for a picture, its kind or { kind, title }
 ---@return boolean written false for a picture if gnuplot is missing
 function Study:save(file, options)
   local record = record_of(self)
   return require("rhoflux.report").save(record, file, options)
 end
 
---- The geometric mean over the axes of a row's intervals.
-local function intervals(row)
-  local sizes, product = type(row.size) == "table" and row.size or { row.size }, 1
-  for _, size in ipairs(sizes) do
-    product = product * (size + 1)
+--- The geometric mean of a row's intervals over a set of axes, or over all.
+local function intervals(row, axes)
+  local product, count = 1.0, 0
+  for axis = 1, row.axes do
+    if not axes or axes[axis] then
+      product, count = product * references.intervals(row.size, axis), count + 1
+    end
   end
-  return product ^ (1 / #sizes)
+  return product ^ (1 / count)
 end
 
---- By intervals; or by steps, between rows on one grid.
-local function observed_order(before, row, refines_time)
-  local refinement = intervals(row) / intervals(before)
+--- By intervals along the axes that are refined; or by steps taken, between rows on one grid.
+local function observed_order(before, row, design)
+  local refinement = intervals(row, design.refined_axes) / intervals(before, design.refined_axes)
   if refinement == 1 then
-    refinement = row.steps / before.steps
-  elseif refines_time then
+    refinement = row.steps_taken / before.steps_taken
+  elseif design.refines_time then
     return nil
   end
   local order = math.log(before.error / row.error) / math.log(refinement)
@@ -105,32 +119,51 @@ end
 -- An error must be this many times the reference's own before it is trusted.
 local RESOLVING_FACTOR = 2
 
-local function make_row(run, result, swept)
-  local row, reference = result, result.reference
-  row.label, row.published = run.label, run.published
-  row.sweep = swept and literal.copy(run.case) or nil
-  row.size = literal.copy(run.size) or result.size and collapse(result.size)
-  row.steps = result.method.steps
-  if row.in_reference then
-    row.failure = "reference: " .. row.failure
+local function blames_reference(result)
+  return result.in_reference and not result.failure:find "^region"
+end
+
+local function reason(result)
+  return (blames_reference(result) and "reference: " or "") .. result.failure
+end
+
+--- A run that failed has its method only as it was given.
+local function with_defaults(method)
+  local full = methods.merge(methods.defaults, method)
+  if methods.plugin_name(full.grid) == "custom" then
+    full.size = method.size
   end
+  return full
+end
+
+local function make_row(design, run, result)
+  local row, reference = result, result.reference
+  row.label, row.published = design.labels[run.scheme], run.published
+  row.sweep = #design.paths > 0 and literal.copy(run.case) or nil
+  row.method = methods.complete(row.failure and with_defaults(row.method) or row.method)
+  row.steps, row.size = row.method.steps, literal.copy(row.method.size)
+  if type(row.size) == "table" and type(run.method.size) ~= "table" then
+    row.size = collapse(row.size)
+  end
+  row.failure = row.failure and reason(result)
   row.in_reference, row.bad_input = nil, nil
   if reference then
     reference.size = reference.size and collapse(reference.size)
     row.unresolved = row.error < RESOLVING_FACTOR * (reference.resolution or 0)
+    row.max_unresolved = row.max_error < RESOLVING_FACTOR * (reference.max_resolution or 0)
     row.spot_unresolved = row.spot_error
       and row.spot_error < RESOLVING_FACTOR * (reference.spot_resolution or 0)
   end
   return row
 end
 
---- A fault in the problem or the reference is the script's, and no finding about a scheme.
+--- A fault in the reference, or in the input of every run, is the script's and no finding.
 local function refuse_bad_input(runs, results)
   local common = results[runs[1]]
   for _, run in ipairs(runs) do
     local result = results[run]
-    if result and result.bad_input and result.in_reference then
-      native.raise((result.failure:find "^region" and "" or "reference: ") .. result.failure)
+    if result and result.bad_input and blames_reference(result) then
+      native.raise(reason(result))
     end
     common = result and result.bad_input and common
   end
@@ -152,9 +185,9 @@ function study.compare(problem, options)
   local rows, runs = {}, {}
   for _, run in ipairs(design.runs) do
     if results[run] then
-      local before, row = rows[#rows], make_row(run, results[run], #design.paths > 0)
+      local before, row = rows[#rows], make_row(design, run, results[run])
       if before and runs[before].series == run.series and before.error and row.error then
-        row.order = observed_order(before, row, design.refines_time)
+        row.order = observed_order(before, row, design)
       end
       rows[#rows + 1], runs[row] = row, run
     end

@@ -72,4 +72,19 @@ t.test("options that would be ignored are refused", function()
   t.equal(io.open(file), nil)
 end)
 
+t.test("a narrow logarithmic axis has ticks", function()
+  rf.plot(t.path "narrow.svg", { log = "y", curves = { { x = { 1, 2 }, y = { 0.021, 0.029 } } } })
+  t.contains(t.read(t.path "narrow.svg"), ">0.024<")
+end)
+
+t.test("a sweep over two fields is drawn along one, with a curve for each of the other", function()
+  rf.compare(cases.call, {
+    schemes = { { label = "A" } }, sizes = { 9 },
+    sweep = { maturity = { 0.25, 0.75, 1.25 }, ["model.rate"] = { 0, 0.125 } },
+  }):save(t.path "two.svg", { "sweep", title = "Both" })
+  for _, text in ipairs { "Both", "maturity", "1.25", "A, rate = 0", "A, rate = 0.125" } do
+    t.contains(t.read(t.path "two.svg"), ">" .. text .. "<")
+  end
+end)
+
 t.finish()

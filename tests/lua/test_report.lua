@@ -47,6 +47,7 @@ t.test("Markdown and LaTeX keep labels as text", function()
   t.contains(latex, [[\textless{}b\textgreater{}a\_1 \& ]])
   t.contains(latex, [[{[}a\textbar{}b{]} 100\% \{\textbackslash{}x\} \&\#x41; $\theta$]])
   t.contains(latex, "\\toprule")
+  t.contains(saved(rf.compare(cases.call, { title = "Σ ≤ 1" }), "sum.tex"), [[$\Sigma$ $\le$ 1]])
 end)
 
 t.test("a pivot has a column for each scheme, with published errors as printed", function()
@@ -57,6 +58,14 @@ t.test("a pivot has a column for each scheme, with published errors as printed",
   t.equal(text:match "| size | steps | +(%u) | +B |", "A")
   t.contains(text, " (0.0060) |")
   t.raises('did you mean "error"', study.print, study, { pivot = "eror" })
+end)
+
+t.test("a pivot has one line for each case and size, whatever the steps", function()
+  local options = { schemes = { { steps = 4 }, { steps = 8 } }, sizes = { 9 },
+    sweep = { ["payoff.value"] = { math.sqrt, math.abs } } }
+  local text = saved(rf.compare(t.with(cases.call, { payoff = "custom" }), options), "lines.md",
+    { pivot = "price" })
+  t.equal(select(2, text:gsub("| varies | +[%d.]+ | +[%d.]+ |", "")), 2)
 end)
 
 t.test("a file that cannot be written leaves the old one and the study", function()
@@ -77,7 +86,8 @@ t.test("the script in a report repeats the study, functions and all", function()
     local function pays(s)
       return math.max(s - strike[1], 0)
     end
-    call.payoff = { "custom", value = function(s) return 2 * pays(s) end }
+    local twins = { function(s) return 3 * pays(s) end, function(s) return 2 * pays(s) end }
+    call.payoff = { "custom", value = twins[2] }
     local study = rf.compare(call, { sizes = { 15 }, steps = function(n) return n // 3 end })
     study:save "again.html"
     io.write(("%#.8g"):format(study.rows[1].price))]], "", "PATH=/nonexistent"):match "[^\n]*$"

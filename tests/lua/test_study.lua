@@ -117,12 +117,93 @@ t.test("given nodes are subdivided for a finer solution", function()
   t.near(finer.error, exact.error, 0.05 * exact.error)
 end)
 
+t.test("a reference is refined in time even where dates force the steps", function()
+  local dates = {}
+  for day = 1, 250 do
+    dates[day] = day / 250
+  end
+  local put = t.with(call, {
+    payoff = { "vanilla", type = "put", strike = 100 }, exercise = { "bermudan", times = dates },
+  })
+  local row = rf.compare(put, { sizes = { 31 }, steps = 4, reference = "time" }).rows[1]
+  local limit = rf.solve(put, { size = 31, steps = 16000 }):value()
+  t.equal(row.steps_taken, 250)
+  t.near(row.spot_error, math.abs(row.price - limit), 0.01 * math.abs(row.price - limit))
+
+  local rows = rf.compare(put, { sizes = { 31 }, steps = { 4, 1000 }, reference = "time" }).rows
+  t.near(rows[2].order, math.log(rows[1].error / rows[2].error, 1000 / 250), 1e-12)
+end)
+
+t.test("a finer solution has the boundary that all schemes share", function()
+  local rows = rf.compare(call, {
+    method = { grid = { "uniform", range = { 60, 140 } } },
+    schemes = { { boundary = "dirichlet" } }, sweep = { ["boundary.value"] = { 0, 5 } },
+    sizes = { 15, 31 }, steps = one_more, reference = "finer",
+  }).rows
+  t.near(rows[2].order, 2, 0.1)
+  t.near(rows[4].order, 2, 0.1)
+end)
+
+t.test("refining one axis gives the order along it", function()
+  local problem = t.with(maximum, { payoff = { "vanilla", type = "call", strike = 100 } })
+  local rows = rf.compare(problem, {
+    method = t.with(cases.paper_method, { boundary = "linear", smoothing = "cell" }),
+    sizes = { { 59, 5 }, { 119, 5 } }, steps = 64, region = { 70, 140 },
+    reference = function(s)
+      local model = { "black_scholes", rate = 0.1, vol = 0.3 }
+      return rf.exact(t.with(problem, { model = model, spot = s }))
+    end,
+  }).rows
+  t.near(rows[2].order, 2, 0.15)
+end)
+
+t.test("a made-up label names what differs, and never a swept value", function()
+  local function labels(options)
+    local texts = {}
+    for index, row in ipairs(rf.compare(call, t.with(options, { sizes = { 9 } })).rows) do
+      texts[index] = row.label
+    end
+    return table.concat(texts, "; ")
+  end
+  t.equal(labels { schemes = { {}, { convection = "upwind1" }, {} } },
+    "central; upwind1; central #2")
+  t.equal(labels { schemes = { { grid = { "uniform", range = { 0, 300 } } } } },
+    "uniform (range = { 0, 300 })")
+  t.equal(labels { method = { timestep = { "theta", theta = 0.5 } },
+    sweep = { ["timestep.theta"] = { 1 }, diffusion = { "tpfa" } } }, "central, theta")
+end)
+
+t.test("a row's method has every default, and repeats its run", function()
+  local rows = rf.compare(call, { schemes = { {}, { timestep = { "theta", theta = 0 } } } }).rows
+  t.equal(rows[1].method.timestep.variant .. rows[1].method.diffusion.tensor, "hvregion")
+  t.equal(rf.solve(call, rows[1].method):value(), rows[1].price)
+  t.contains(rows[2].failure, "unstable")
+  t.equal(rows[2].size, 95)
+  local brief, solved = require("rhoflux.literal").brief, rf.solve(call).method
+  for field, value in pairs(rows[2].method) do
+    t.equal(field == "timestep" or brief(value) == brief(solved[field]), true)
+  end
+end)
+
+t.test("a study of many runs gives each its own numbers", function()
+  local strikes = {}
+  for index = 1, 3000 do
+    strikes[index] = 80 + index / 100
+  end
+  local method = { size = 9, steps = 2 }
+  local rows = rf.compare(call, { method = method, sweep = { ["payoff.strike"] = strikes } }).rows
+  for index = 1, #strikes, 61 do
+    local payoff = t.with(call.payoff, { strike = strikes[index] })
+    t.equal(rows[index].error, rf.solve(t.with(call, { payoff = payoff }), method):error().l2)
+  end
+end)
+
 t.test("an error below the reference's own is marked", function()
   local rows = rf.compare(call, {
     schemes = { { timestep = "krylov" }, {} }, sizes = { 31 }, steps = 4, reference = "time",
   }).rows
-  t.equal(rows[1].unresolved, true)
-  t.equal(rows[2].unresolved, false)
+  t.equal(rows[1].unresolved and rows[1].max_unresolved, true)
+  t.equal(rows[2].unresolved or rows[2].max_unresolved, false)
 end)
 
 t.test("a scheme that blows up is a marked row, and the others go on", function()
@@ -133,6 +214,14 @@ t.test("a scheme that blows up is a marked row, and the others go on", function(
   t.equal(rows[1].error, nil)
   t.equal(rows[1].steps, 20)
   t.near(rows[2].price, cases.call_price, 0.01)
+end)
+
+t.test("a grid too coarse for the region fails alone", function()
+  local rows = rf.compare(call, {
+    method = { grid = { "uniform", range = { 0, 300 } } }, sizes = { 3, 29 }, region = { 95, 105 },
+  }).rows
+  t.equal(rows[1].failure:match "^%a+", "region")
+  t.near(rows[2].price, cases.call_price, 0.2)
 end)
 
 t.test("published errors attach by position or by size", function()
@@ -157,6 +246,7 @@ t.test("bad options are refused before or instead of a study", function()
     ["schemes: must be a list"] = { schemes = { diffusion = "tpfa" } },
     ["steps: the function must return a number"] = { sizes = { 9 }, steps = function() end },
     ["so give sizes too"] = { steps = one_more },
+    ["would replace"] = { sweep = { ["model.rate"] = { 0 }, ["problem.model.rate"] = { 1 } } },
     ["cannot vary"] = { sweep = { size = { 9 } } },
     ["low below high"] = { region = { 150, 50 } },
     ["region: has 2 ranges"] = { region = { { 1, 2 }, { 1, 2 } } },
@@ -170,6 +260,9 @@ t.test("bad options are refused before or instead of a study", function()
     t.raises(part, rf.compare, call, options)
   end
   local broken = t.with(call, { payoff = { "custom", value = function() error "no luck" end } })
+  t.lacks(rf.compare(t.with(maximum, {
+    model = { "black_scholes", rate = 0, vol = { 1, 1, 1 }, correlation = 0 }, spot = { 1, 1, 1 },
+  }), { method = { diffusion = "mpfa_l" } }).rows[1].failure, "diffusion: diffusion")
   t.raises("no luck", rf.compare, broken)
   t.raises('did you mean "rows"', function() return rf.compare(call).row end)
 end)

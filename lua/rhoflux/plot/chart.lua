@@ -20,7 +20,7 @@ local gnuplot = require "rhoflux.plot.gnuplot"
 
 local chart = {}
 
-local WIDTH, HEIGHT, LABEL_LIMIT = 520, 400, 56
+local WIDTH, HEIGHT, LABEL_LIMIT = 520, 400, 72
 local markers = { 7, 5, 9, 13, 11, 15 } -- one less is the same shape, hollow
 
 local function drawable(value, logarithmic)
@@ -66,22 +66,38 @@ local function add_guides(add, orders, lists, box)
   end
 end
 
+--- Round values that cover a range of at most two decades.
+local function log_ticks(low, high)
+  local values = {}
+  if high / low < 2.5 then
+    local step = gnuplot.tick_step(low, high)
+    for count = math.ceil(low / step), high / step do
+      values[#values + 1] = count * step
+    end
+    return values
+  end
+  for power = math.floor(math.log(low, 10)), math.ceil(math.log(high, 10)) do
+    for _, digit in ipairs(high / low > 10 and { 1, 2, 5 } or { 1, 1.5, 2, 3, 4, 6, 8 }) do
+      values[#values + 1] = digit * 10 ^ power
+    end
+  end
+  return values
+end
+
 local function set_log_axis(add, axis, low, high)
-  local margin = math.max((high / low) ^ 0.05, high > low and 1 or 1.5)
+  local margin = high / low > 1.001 and (high / low) ^ 0.05 or 1.5
   low, high = low / margin, high * margin
   add("set logscale %s; set %srange [%s:%s]", axis, axis, low, high)
   if high / low > 100 then
     return add("set format %s '10^{%%L}'", axis)
   end
   local ticks = {}
-  local digits = high / low > 5 and { 1, 2, 5 } or { 1, 1.5, 2, 3, 4, 6, 8 }
-  for power = math.floor(math.log(low, 10)), math.ceil(math.log(high, 10)) do
-    for _, digit in ipairs(digits) do
-      local value = gnuplot.number(digit * 10 ^ power)
-      local text = math.abs(power) <= 2 and value
-        or (digit == 1 and "" or gnuplot.number(digit) .. "×") .. "10^{" .. power .. "}"
-      ticks[#ticks + 1] = ("'%s' %s"):format(text, value)
-    end
+  for index, value in ipairs(log_ticks(low, high)) do
+    local power = math.floor(math.log(value, 10) + 1e-9)
+    local digits = gnuplot.number(value / 10 ^ power)
+    local text = low >= 1e-3 and high < 1e4 and gnuplot.number(value)
+      or (digits == "1" and "" or digits .. "×") .. "10^{" .. power .. "}"
+    ticks[index] = ("'%s' %s"):format(text, gnuplot.number(value))
   end
   add("set %stics (%s)", axis, table.concat(ticks, ", "))
 end

@@ -53,7 +53,6 @@ end
 ---@param palette "sequential"|"signed"|"binary"
 function field.map(self, palette)
   local labels = { x = self.labels.x, y = self.labels.y }
-  labels.cb = palette ~= "binary" and self.labels.value or nil
   local figure, add = gnuplot.panel(self.title, labels, self.x, self.y)
   local columns, width = nearest_nodes(self.x)
   local rows, height = nearest_nodes(self.y)
@@ -65,6 +64,13 @@ function field.map(self, palette)
   elseif palette == "signed" or low == high then
     local most = math.max(-low, high, 1e-300)
     add("set cbrange [%s:%s]", -most, most)
+  else
+    add("set cbrange [%s:%s]", low, high)
+  end
+  if palette ~= "binary" then
+    -- gnuplot's own cblabel runs into the ticks.
+    add("set label %s at screen 0.955, graph 0.5 center rotate by 90 noenhanced",
+      gnuplot.text(self.labels.value))
   end
   add("plot '-' binary array=(%s,%s) format='%%float64' origin=(%s,%s) dx=%s dy=%s %s",
     PIXELS, PIXELS, self.x[1] + width / 2, self.y[1] + height / 2, width, height,

@@ -208,14 +208,9 @@ local takes = {
 ---@param reference_values fun(solution, reference: function?): number[]
 ---@return rhoflux.Figure
 function plots.figure(solution, options, reference_values)
-  local given = {}
-  options = type(options) == "string" and { options } or check.optional("options", options, "table")
-  for key, value in pairs(options or {}) do
-    given[key == 1 and "kind" or key] = value
-  end
+  local given = check.plot_options(options)
   local kind = check.choice("kind", given.kind or "price", literal.keys(takes))
   check.fields(("the %s plot"):format(kind), given, { "kind", "title", table.unpack(takes[kind]) })
-  check.optional("title", given.title, "string")
   if check.optional("at", given.at, "number") and solution.axes < 3 then
     check.fail("at", "places a section across a third axis, which this solution lacks")
   end

@@ -79,7 +79,8 @@ function structure.sparsity(solution, title)
     add "END"
     local half = gnuplot.number(block / 2)
     local clause = "$class%d using 1:2:(%s):(%s) with boxxyerror fc rgb '%s' title '%s'"
-    clauses[#clauses + 1] = keys[1] and clause:format(index, half, half, class.colour, class.title)
+    local name = block > 1 and index == #classes and "any negative" or class.title
+    clauses[#clauses + 1] = keys[1] and clause:format(index, half, half, class.colour, name)
   end
   add "set style fill solid noborder"
   add("plot %s", #clauses > 0 and table.concat(clauses, ", ") or "NaN notitle")

@@ -64,13 +64,11 @@ local function series_curves(record, abscissa, with_published)
   return table.move(published, 1, #published, #curves + 1, curves)
 end
 
-local function steps_of(row)
-  return row.steps
-end
-
 function plots.convergence(record, title)
   local in_time = record.plan.refines_time
-  local curves = series_curves(record, in_time and steps_of or study.intervals, true)
+  local curves = series_curves(record, function(row)
+    return in_time and row.steps_taken or study.intervals(row, record.plan.refined_axes)
+  end, true)
   local ticks, seen = {}, {}
   for _, curve in ipairs(curves) do
     for _, x in ipairs(curve.x) do
@@ -92,26 +90,49 @@ function plots.work(record, title)
   }
 end
 
---- Cases are evenly spaced, since swept values often crowd towards a limit. With several sizes,
---- each scheme is shown at its last.
-function plots.sweep(record, title)
-  local plan, place, ticks, last = record.plan, {}, {}, {}
+--- The swept field with the most values, and where each case lies along it and along the others.
+local function sweep_axis(plan)
+  local lists, along = plan.options.sweep, plan.paths[1]
+  for _, path in ipairs(plan.paths) do
+    along = #lists[path] >= #lists[along] and path or along
+  end
+  local stride = 1 -- the last field varies fastest
+  for _, path in ipairs(plan.paths) do
+    stride = path == along and 1 or stride * #lists[path]
+  end
+  local place, family = {}, {}
   for index, case in ipairs(plan.cases) do
-    place[case], ticks[index] = index, { index, tables.case(case, true) }
+    place[case] = (index - 1) // stride % #lists[along] + 1
+    family[case] = index - (place[case] - 1) * stride
+  end
+  return along, place, family
+end
+
+--- Values are evenly spaced, since they often crowd towards a limit. There is a curve for each
+--- scheme, at its last size, and each combination of any other swept fields.
+function plots.sweep(record, title)
+  local plan, ticks, last = record.plan, {}, {}
+  local along, place, family = sweep_axis(plan)
+  for index, value in ipairs(plan.options.sweep[along]) do
+    ticks[index] = { index, tables.value(value) }
   end
   for _, run in ipairs(plan.runs) do
     last[run.series] = run
   end
-  local curves = group(record, function(_, run) return last[run.series] == run and run.scheme end)
+  local curves = group(record, function(_, run)
+    return last[run.series] == run and run.scheme .. " " .. family[run.case]
+  end)
   for index, rows in ipairs(curves) do
-    curves[index] = curve_through(rows, rows[1].label, function(row)
+    local others = literal.copy(rows[1].sweep)
+    others[along] = nil
+    local label = rows[1].label .. (#plan.paths > 1 and ", " .. tables.case(others) or "")
+    curves[index] = curve_through(rows, label, function(row)
       return place[record.runs[row].case]
     end)
-    curves[index].colour = record.runs[rows[1]].scheme
+    curves[index].colour = #plan.paths == 1 and record.runs[rows[1]].scheme or index
   end
   return chart.figure {
-    title = title, x = table.concat(plan.paths, ", "), y = ERROR_LABEL, log = "y",
-    curves = curves, ticks = ticks,
+    title = title, x = along, y = ERROR_LABEL, log = "y", curves = curves, ticks = ticks,
   }
 end
 

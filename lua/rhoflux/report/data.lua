@@ -24,6 +24,7 @@ local function csv_columns(record)
   end
   add("reference", function(row) return row.reference and row.reference.kind end)
   add "unresolved"
+  add "max_unresolved"
   add "spot_unresolved"
   add "failure"
   return columns

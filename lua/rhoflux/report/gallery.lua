@@ -71,11 +71,6 @@ local function chosen_rows(record)
   return chosen
 end
 
-local function caption_of(row)
-  return ("%s; %ssize %s, %d steps."):format(row.label,
-    row.sweep and tables.case(row.sweep) .. ", " or "", tables.size(row.size), row.steps)
-end
-
 --- A picture that cannot be drawn, such as the error map of a region one node wide, is left out.
 local function add_picture(section, caption, ...)
   local drawn, figure = pcall(single.figure, ...)
@@ -85,13 +80,13 @@ local function add_picture(section, caption, ...)
 end
 
 --- The operator on a grid small enough for single entries to show.
-local function add_sparsity(section, run, axes)
+local function add_sparsity(section, run, label, axes)
   local method = literal.copy(run.method)
   method.size, method.steps, method.timestep = SPARSITY_SIZES[axes], 2, nil
   local solved, handle = pcall(native.solve, run.problem, method)
   if solved then
-    add_picture(section, ("%s; size %d."):format(run.label, method.size), solution.wrap(handle),
-      { "sparsity", title = run.label })
+    add_picture(section, ("%s (size %d)"):format(label, method.size), solution.wrap(handle),
+      { "sparsity", title = label })
   end
 end
 
@@ -112,7 +107,7 @@ local function solution_sections(record)
   local operators = { heading = "Sparsity of the operator",
     text = "A negative entry off the diagonal breaks the sign pattern of an M-matrix." }
   for index, run in ipairs(runs) do
-    local result, caption = results[run], caption_of(rows[index])
+    local result, caption = results[run], tables.run(rows[index])
     if result and result.handle then
       local solved = solution.wrap(result.handle)
       if #overview == 0 then
@@ -120,9 +115,9 @@ local function solution_sections(record)
         add_picture(overview, caption, solved, "grid")
       end
       add_picture(errors, caption, solved,
-        { "error", title = run.label, region = record.plan.options.region },
+        { "error", title = rows[index].label, region = record.plan.options.region },
         function() return result.true_values end)
-      add_sparsity(operators, run, solved.axes)
+      add_sparsity(operators, run, rows[index].label, solved.axes)
     end
   end
   return overview, errors, operators

@@ -4,6 +4,7 @@ local gallery = require "rhoflux.report.gallery"
 local gnuplot = require "rhoflux.plot.gnuplot"
 local literal = require "rhoflux.literal"
 local provenance = require "rhoflux.report.provenance"
+local study_tables = require "rhoflux.report.tables"
 
 local html = {}
 
@@ -110,9 +111,8 @@ local function methods_of(record)
     if not seen[scheme] and not row.failure then
       local method = literal.copy(row.method)
       seen[scheme], method.size, method.steps = true, nil, nil
-      methods[#methods + 1] = {
-        row.label, literal.lua(method, { functions = function() return "function" end }),
-      }
+      local swept = row.sweep and " (" .. study_tables.case(row.sweep) .. ")" or ""
+      methods[#methods + 1] = { row.label .. swept, literal.brief(method) }
     end
   end
   return methods

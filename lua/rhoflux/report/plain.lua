@@ -102,7 +102,7 @@ for letter in ("#$%&_{}"):gmatch "." do
   latex_letters[letter] = "\\" .. letter
 end
 
--- pdfLaTeX has no Greek in text, and labels are full of it.
+-- pdfLaTeX has no Greek or mathematics in text, and labels are full of them.
 local greek = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi - "
   .. "pi rho varsigma sigma tau upsilon varphi chi psi omega"
 local code = utf8.codepoint "α"
@@ -110,7 +110,12 @@ for name in greek:gmatch "%S+" do
   latex_letters[utf8.char(code)] = name == "-" and "o" or "$\\" .. name .. "$"
   code = code + 1
 end
-latex_letters["Δ"], latex_letters["−"] = "$\\Delta$", "$-$"
+local symbols = "Γ Gamma Δ Delta Θ Theta Λ Lambda Ξ Xi Π Pi Σ Sigma Φ Phi Ψ Psi Ω Omega "
+  .. "≤ le ≥ ge ≠ ne ≈ approx ∞ infty ∂ partial ∇ nabla √ surd"
+for letter, name in symbols:gmatch "(%S+) (%a+)" do
+  latex_letters[letter] = "$\\" .. name .. "$"
+end
+latex_letters["−"] = "$-$"
 
 local function latex_text(text)
   return (one_line(text):gsub(utf8.charpattern, latex_letters))

@@ -21,8 +21,45 @@ function provenance.environment()
   }
 end
 
---- The text of a function, from its file; nil unless exactly one there spans its lines.
-local function function_text(info)
+local function captured_names(f)
+  local names = {}
+  for index = 1, debug.getinfo(f, "u").nups do
+    local name = debug.getupvalue(f, index)
+    names[#names + 1] = name ~= "_ENV" and name or nil
+  end
+  return table.concat(names, ", ")
+end
+
+--- In how many bytes the code of `text` differs from that of `f`; nil if they cannot be the same.
+--- Even the right text differs a little, in where its captured values are found.
+local function distance(f, text, line)
+  local names = captured_names(f)
+  local opening = (names ~= "" and "local " .. names or "") .. ("\n"):rep(line - 1)
+  local rival = load(opening .. " return " .. text)()
+  local code, other, count = string.dump(f, true), string.dump(rival, true), 0
+  if captured_names(rival) ~= names or #code ~= #other then
+    return nil
+  end
+  for byte = 1, #code do
+    count = count + (code:byte(byte) ~= other:byte(byte) and 1 or 0)
+  end
+  return count
+end
+
+--- Of several functions on the same lines, the one that compiles most like `f`.
+local function likest(f, texts, line)
+  local best, least = nil, math.huge
+  for _, text in ipairs(texts) do
+    local apart = distance(f, text, line) or math.huge
+    if apart < least then
+      best, least = text, apart
+    end
+  end
+  return best
+end
+
+--- The text of a function, from its file; nil if it is not found there.
+local function function_text(f, info)
   local source = info.source:match "^@" and read(info.source:sub(2)) or ""
   local lines, number = {}, 0
   for line in (source .. "\n"):gmatch "(.-)\r?\n" do
@@ -35,13 +72,13 @@ local function function_text(info)
   for start in (lines[1] or ""):gmatch "%f[%w_]function%f[^%w_][%w_.%s]*()%(" do
     for stop in text:gmatch "%f[%w_]end%f[^%w_]()" do
       local candidate = "function" .. text:sub(start, stop - 1)
-      if not text:find("\n", stop) and load("return " .. candidate) then
-        found[#found + 1] = candidate
+      if load("return " .. candidate) then
+        found[#found + 1] = not text:find("\n", stop) and candidate or nil
         break
       end
     end
   end
-  return #found == 1 and found[1] or nil
+  return #found == 1 and found[1] or likest(f, found, info.linedefined)
 end
 
 local MOST_CAPTURED = 10000
@@ -64,22 +101,23 @@ end
 
 --- Source for a function, with the values that it captured. Where that cannot be had, source that
 --- fails and says where the function was.
-local function function_source(f, enclosing)
+local function function_source(f, enclosing, indent)
   for name, known in pairs(math) do
     if known == f then
       return "math." .. name
     end
   end
   local info = debug.getinfo(f, "Su")
-  local text, locals = not enclosing[f] and function_text(info), {}
-  local style = { functions = function(inner) return function_source(inner, enclosing) end }
+  local text, locals = not enclosing[f] and function_text(f, info), {}
+  local inner = indent .. "  "
+  local style = { functions = function(g, at) return function_source(g, enclosing, at) end }
   enclosing[f] = true
   for index = 1, text and info.nups or 0 do
     local name, value = debug.getupvalue(f, index)
     if value == package.loaded.rhoflux then
       locals[#locals + 1] = name ~= "rf" and ("local %s = rf"):format(name) or nil
     elseif name ~= "_ENV" and is_plain(value, { MOST_CAPTURED }, 0) then
-      locals[#locals + 1] = ("local %s = %s"):format(name, literal.lua(value, style))
+      locals[#locals + 1] = ("local %s = %s"):format(name, literal.lua(value, style, inner))
     elseif name ~= "_ENV" then
       text = nil
     end
@@ -89,8 +127,9 @@ local function function_source(f, enclosing)
     return ("error(%q)"):format(("put the function at %s:%d here"):format(info.short_src,
       info.linedefined))
   end
-  return #locals == 0 and text
-    or ("(function()\n%s\nreturn %s\nend)()"):format(table.concat(locals, "\n"), text)
+  locals[#locals + 1] = "return " .. text
+  return #locals == 1 and text
+    or ("(function()\n%s%s\n%send)()"):format(inner, table.concat(locals, "\n" .. inner), indent)
 end
 
 local template = [[
@@ -108,7 +147,7 @@ function provenance.script(plan)
   for _, scheme in ipairs(options.schemes or {}) do
     scheme.published = nil -- no input to the runs, and in the tables already
   end
-  local style = { width = 92, functions = function(f) return function_source(f, {}) end }
+  local style = { width = 92, functions = function(f, at) return function_source(f, {}, at) end }
   return template:format(literal.lua(plan.problem, style), literal.lua(options, style))
 end
 

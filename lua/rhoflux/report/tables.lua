@@ -17,10 +17,11 @@ local tables = {}
 local UNRESOLVED = "*"
 
 local columns = {
+  steps_taken = { "steps taken", "%d" },
   error = { "L2 error", "%.3e", mark = "unresolved" },
   published = { "published", "%.3e" },
   order = { "order", "%.2f", mark = "unresolved" },
-  max_error = { "max error", "%.3e" },
+  max_error = { "max error", "%.3e", mark = "max_unresolved" },
   price = { "price", "%#.8g" },
   spot_error = { "spot error", "%.3e", mark = "spot_unresolved" },
   seconds = { "seconds", "%.5f" },
@@ -40,6 +41,7 @@ local cost = {
 
 --- Every measurement, in the order of a full table.
 tables.fields = table.move(cost, 2, #cost, #accuracy + 1, { table.unpack(accuracy) })
+table.insert(tables.fields, "steps_taken")
 
 function tables.size(size)
   if type(size) ~= "table" then
@@ -56,16 +58,22 @@ end
 function tables.value(value)
   return type(value) == "string" and value
     or type(value) == "number" and literal.format("%.10g", value)
-    or literal.lua(value, { functions = function() return "function" end })
+    or literal.brief(value)
 end
 
 --- One combination of a sweep, such as "correlation = 0.5".
-function tables.case(case, bare)
+function tables.case(case)
   local parts = {}
   for index, path in ipairs(literal.keys(case)) do
-    parts[index] = (bare and "" or path:match "[^.]*$" .. " = ") .. tables.value(case[path])
+    parts[index] = path:match "[^.]*$" .. " = " .. tables.value(case[path])
   end
   return table.concat(parts, ", ")
+end
+
+--- Which run a row is, in words.
+function tables.run(row)
+  return ("%s (%s%s%d steps)"):format(row.label, row.sweep and tables.case(row.sweep) .. ", " or "",
+    row.size and "size " .. tables.size(row.size) .. ", " or "", row.steps)
 end
 
 local function cell(row, field)
@@ -143,16 +151,20 @@ local function pivot_table(record, field)
   local published = field == "error" and any_has(record.rows, "published")
   local self = { headers = run_headers(record), left = {}, lines = {},
     caption = columns[field][1] .. (published and " (published)" or "") }
+  local steps_column = #self.headers
   local line_of, column_of, bracketed = {}, {}, " (" .. published_format(record.rows) .. ")"
   for _, row in ipairs(record.rows) do
-    local cells, scheme = run_cells(record, row), record.runs[row].scheme
-    local key = table.concat(cells, "\0")
+    local cells, run = run_cells(record, row), record.runs[row]
+    local scheme, key = run.scheme, ("%p %s %s"):format(run.case, tables.size(row.size),
+      record.plan.refines_time and row.steps)
     if not column_of[scheme] then
       column_of[scheme] = #append(self.headers, { row.label })
     end
     if not line_of[key] then
       line_of[key] = { cells = cells }
       self.lines[#self.lines + 1] = line_of[key]
+    elseif line_of[key].cells[steps_column] ~= cells[steps_column] then
+      line_of[key].cells[steps_column] = "varies"
     end
     line_of[key].cells[column_of[scheme]] = (row.failure and "failed" or cell(row, field))
       .. (published and row.published and literal.format(bracketed, row.published) or "")
@@ -180,8 +192,12 @@ function tables.make(record, options, brief)
     end
     return { long_table(record, "Results", fields) }
   end
+  local first = {}
+  for _, row in ipairs(record.rows) do
+    first[1] = row.steps_taken and row.steps_taken ~= row.steps and "steps_taken" or first[1]
+  end
   return {
-    long_table(record, "Accuracy", accuracy),
+    long_table(record, "Accuracy", append(first, accuracy)),
     not brief and long_table(record, "Cost in processor seconds, and structure", cost) or nil,
   }
 end
@@ -232,7 +248,8 @@ end
 function tables.notes(record, with_failures)
   local notes, plan, rows = { reference_note(record.rows) }, record.plan, record.rows
   notes[#notes + 1] = plan.region and region_note(plan.region) or nil
-  if any_has(rows, "unresolved") or any_has(rows, "spot_unresolved") then
+  if any_has(rows, "unresolved") or any_has(rows, "max_unresolved")
+    or any_has(rows, "spot_unresolved") then
     notes[#notes + 1] = UNRESOLVED .. " marks an error too small for the reference to resolve."
   end
   if plan.refines_time and plan.options.reference ~= "time" then
@@ -240,8 +257,7 @@ function tables.notes(record, with_failures)
       .. 'reference = "time" leaves that out.'
   end
   for _, row in ipairs(with_failures and rows or {}) do
-    notes[#notes + 1] = row.failure and ("%s (%s) failed: %s"):format(row.label,
-      table.concat(run_cells(record, row), ", "), row.failure)
+    notes[#notes + 1] = row.failure and ("%s failed: %s"):format(tables.run(row), row.failure)
   end
   if record.interrupted then
     notes[#notes + 1] = ("Interrupted after %d of %d runs."):format(#rows, #plan.runs)

@@ -22,10 +22,47 @@ local function in_working_order(runs)
   return queue
 end
 
-local function run_here(batch, queue, watch)
-  local complete, results = native.execute(batch, 1, #queue, watch), {}
-  for index = 1, #queue do
-    results[index] = native.result(batch, index)
+--- Only one stretch of the queue at a time is held in the library's form. A stretch is long enough
+--- to keep the cores busy, and ends with a reference if it can, so that none is computed twice.
+local function stretch_end(queue, first)
+  local least = 32 * math.max(select(2, native.machine()), 4)
+  local last = math.min(first + least - 1, #queue)
+  while last < math.min(first + 8 * least, #queue)
+    and queue[last + 1].reference == queue[last].reference do
+    last = last + 1
+  end
+  return last
+end
+
+--- The stretch that starts at `first`, as { batch, first, last }, to be closed after use.
+local function open_stretch(plan, queue, first, keep)
+  local last = stretch_end(queue, first)
+  local lowest, highest = queue[first].reference, queue[last].reference
+  local batch = native.batch(table.move(queue, first, last, 1, {}),
+    table.move(plan.references, lowest, highest, 1, {}),
+    { first_reference = lowest, region = plan.region, threads = plan.threads, keep = keep })
+  return setmetatable({ batch = batch, first = first, last = last },
+    { __close = function() native.close(batch) end })
+end
+
+local function weight_of(queue, first, last)
+  local weight = 0
+  for index = first, last do
+    weight = weight + queue[index].weight
+  end
+  return weight
+end
+
+local function run_here(plan, queue, watch, keep)
+  local results, complete, first, done = {}, true, 1, 0
+  while first <= #queue and complete do
+    local stretch <close> = open_stretch(plan, queue, first, keep)
+    local count = stretch.last - first + 1
+    complete = native.execute(stretch.batch, 1, count, function(part) watch(done + part) end)
+    for index = 1, count do
+      results[first + index - 1] = native.result(stretch.batch, index)
+    end
+    first, done = stretch.last + 1, done + weight_of(queue, first, stretch.last)
   end
   return results, complete
 end
@@ -41,19 +78,20 @@ local function restore_functions(received, given)
   end
 end
 
-local function run_shared(batch, queue, watch)
+local function run_shared(plan, queue, watch)
   local lines, complete, done, counted = {}, true, 0, 0
   local without_functions = { functions = function() return "false" end }
   local index = host.claim()
   while index <= #queue and complete do
-    while counted < index - 1 do
-      counted = counted + 1
-      done = done + queue[counted].weight
+    local stretch <close> = open_stretch(plan, queue, index)
+    while index <= stretch.last and complete do
+      done, counted = done + weight_of(queue, counted + 1, index - 1), index - 1
+      local place = index - stretch.first + 1
+      complete = native.execute(stretch.batch, place, place, function() watch(done) end)
+      local result = native.result(stretch.batch, place)
+      lines[#lines + 1] = ("[%d] = %s,\n"):format(index, literal.lua(result, without_functions))
+      index = host.claim()
     end
-    complete = native.execute(batch, index, index, function() watch(done) end)
-    local result = native.result(batch, index)
-    lines[#lines + 1] = ("[%d] = %s,\n"):format(index, literal.lua(result, without_functions))
-    index = host.claim()
   end
   local gathered = "return {" .. host.exchange(table.concat(lines)) .. "}"
   local results = assert(load(gathered, "=rows", "t", {}))()
@@ -67,21 +105,15 @@ end
 --- Returns a table from each finished run to its result, and whether Ctrl-C stopped the rest.
 ---@param keep boolean? results also hold their solutions, and so are computed by this process
 function execute.runs(plan, runs, keep)
-  local queue, total = in_working_order(runs), 0
-  for _, run in ipairs(queue) do
-    total = total + run.weight
-  end
-  local batch = native.batch(queue, plan.references,
-    { region = plan.region, threads = plan.threads, keep = keep })
-  local watch, clear = progress.start(total)
+  local queue = in_working_order(runs)
+  local watch, clear = progress.start(weight_of(queue, 1, #queue))
   local be_patient = host and host.be_patient or function() end
 
   be_patient(true)
   local passed, results, complete =
-    pcall(host and host.claim and not keep and run_shared or run_here, batch, queue, watch)
+    pcall(host and host.claim and not keep and run_shared or run_here, plan, queue, watch, keep)
   be_patient(false)
   clear()
-  native.close(batch)
   if not passed then
     error(results, 0)
   end

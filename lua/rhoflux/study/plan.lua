@@ -1,11 +1,12 @@
 --- Turns rf.compare's options into runs, checking all of them before any starts.
 ---
---- A run is { scheme, label, case, series, problem, method, size, steps, published, reference,
---- weight }; a series is one scheme on one case of the sweep. `reference` indexes a list of
---- { kind, problem, method, values, given_nodes, intervals, steps }, which runs may share.
+--- A run is { scheme, case, series, problem, method, published, reference, weight }, where `scheme`
+--- indexes the plan's `labels`. A series is one scheme on one case of the sweep.
 local native = require "rhoflux.native"
 local check = require "rhoflux.check"
 local literal = require "rhoflux.literal"
+local methods = require "rhoflux.method"
+local references = require "rhoflux.study.references"
 local sweep = require "rhoflux.study.sweep"
 
 ---@class rhoflux.CompareOptions
@@ -25,45 +26,31 @@ local MAX_RUNS = 100000
 local option_fields = {
   "method", "schemes", "sizes", "steps", "sweep", "region", "reference", "threads", "title",
 }
-local scheme_fields = { "label", "published", table.unpack(sweep.method_fields) }
+local scheme_fields = { "label", "published", table.unpack(methods.fields) }
 
-local function plugin_name(choice)
-  return type(choice) == "table" and choice[1] or choice
-end
+local merge = methods.merge
 
-local function merge(base, changes)
-  local merged = {}
-  for _, source in ipairs { base, changes } do
-    for key, value in pairs(source) do
-      merged[key] = value
-    end
+--- A scheme without a label is named by the fields that any scheme sets, unless they are swept.
+local function make_labels(self, schemes)
+  local shown, swept, labels, uses = {}, sweep.in_method(self.paths), {}, {}
+  for _, scheme in ipairs(schemes) do
+    shown = merge(shown, scheme)
   end
-  return merged
-end
-
-local terse = { functions = function() return "function" end }
-
---- A label made of what the scheme sets, such as "mpfa_o (tensor = "cell"), upwind2".
-local function default_label(scheme)
-  local parts = {}
-  for _, field in ipairs { "diffusion", "convection", "timestep", "solver", "grid", "boundary" } do
-    local choice, settings = scheme[field], {}
-    for _, key in ipairs(type(choice) == "table" and literal.keys(choice) or {}) do
-      local value = choice[key]
-      settings[#settings + 1] = type(value) == "string" and value
-        or type(value) ~= "table" and key .. " = " .. literal.lua(value, terse) or nil
-    end
-    if type(plugin_name(choice)) == "string" then
-      local details = #settings > 0 and " (" .. table.concat(settings, ", ") .. ")" or ""
-      parts[#parts + 1] = plugin_name(choice) .. details
-    end
+  for field in pairs(shown) do
+    shown[field] = true
   end
-  for _, field in ipairs { "smoothing", "match_drift", "size", "steps" } do
-    if scheme[field] ~= nil then
-      parts[#parts + 1] = field .. " = " .. literal.lua(scheme[field], terse):gsub('"', "")
+  for index, scheme in ipairs(schemes) do
+    local method = merge(self.options.method or {}, scheme)
+    local label = methods.label(method, shown, swept)
+    if label == "" then
+      label = methods.label(method, { diffusion = true, convection = true, timestep = true }, swept)
     end
+    label = scheme.label or label ~= "" and label or "scheme"
+    uses[label] = (uses[label] or 0) + 1
+    labels[index] = scheme.label or uses[label] == 1 and label
+      or ("%s #%d"):format(label, uses[label])
   end
-  return #parts > 0 and table.concat(parts, ", ") or "default"
+  return labels
 end
 
 local function steps_for(options, method, size)
@@ -99,7 +86,7 @@ local function attach_published(field, published, runs)
   for key, value in pairs(check.optional(field, published, "table") or {}) do
     local found = false
     for index, run in ipairs(runs) do
-      if key == (#published == #runs and index or run.size) then
+      if key == (#published == #runs and index or run.method.size) then
         run.published, found = check.finite(("%s[%d]"):format(field, key), value), true
       end
     end
@@ -121,8 +108,6 @@ local function add_scheme(self, index, scheme)
   local options, runs = self.options, {}
   local shared = merge(options.method or {}, scheme)
   shared.label, shared.published = nil, nil
-  local label = scheme.label or default_label(options.schemes and scheme
-    or { diffusion = shared.diffusion, convection = shared.convection, timestep = shared.timestep })
   local rungs = ladder(options, scheme, shared)
   if #self.runs + #rungs * #self.cases > MAX_RUNS then
     check.fail("schemes", "with the sizes, steps and sweep they make more than %d runs", MAX_RUNS)
@@ -131,9 +116,9 @@ local function add_scheme(self, index, scheme)
     local problem, method = sweep.apply(self.paths, case, self.problem, shared)
     self.series = self.series + 1
     for _, rung in ipairs(rungs) do
-      local run = merge(rung, { scheme = index, label = label, case = case, problem = problem })
-      run.series, run.method = self.series, merge(method, rung)
-      refuse_if_invalid(problem, run.method, options.schemes and label)
+      local run = { scheme = index, case = case, series = self.series, problem = problem,
+        method = merge(method, rung) }
+      refuse_if_invalid(problem, run.method, options.schemes and self.labels[index])
       runs[#runs + 1] = run
     end
   end
@@ -141,52 +126,16 @@ local function add_scheme(self, index, scheme)
   table.move(runs, 1, #runs, #self.runs + 1, self.runs)
 end
 
---- What the finer solves keep of a run's method. They stay on its domain, with the boundary that
---- the schemes share, and take the default second-order schemes for all else.
-local function reference_method(kind, method, shared)
-  if kind == "time" then
-    local same = merge(method, {})
-    same.steps, same.timestep, same.slices = nil, nil, nil
-    return same
-  end
-  return { grid = method.grid, boundary = shared.boundary, match_drift = true }
-end
-
--- Sizes and steps that a method leaves out, only to guess at work and how fine a reference must be.
-local TYPICAL_SIZE, TYPICAL_STEPS = 95, 48
-
-local function intervals_along(method, axis)
-  local size = method.size or TYPICAL_SIZE
-  return (type(size) == "table" and (size[axis] or size[1]) or size) + 1
-end
-
-local function assign_references(self)
-  local options, known = self.options, {}
-  local given = type(options.reference) == "function" and options.reference or nil
-  local kind = given and "function" or options.reference or "formula"
-  local spot, model = self.problem.spot, self.problem.model
-  local axes = type(spot) == "table" and #spot or type(model) == "table" and model.axes or 2
-  local by_identity, problem_keys = { functions = tostring }, {}
-  for _, run in ipairs(self.runs) do
-    local method = reference_method(kind, run.method, options.method or {})
-    problem_keys[run.problem] = problem_keys[run.problem] or literal.lua(run.problem, by_identity)
-    local key = problem_keys[run.problem] .. literal.lua(method, by_identity)
-    if not known[key] then
-      known[key] = #self.references + 1
-      self.references[known[key]] = {
-        kind = kind, problem = run.problem, method = method, values = given, steps = 1,
-        given_nodes = plugin_name(method.grid) == "custom", intervals = { 1, 1, 1 },
-      }
-    end
-    local reference = self.references[known[key]]
-    run.reference, run.weight = known[key], (run.steps or TYPICAL_STEPS) + 0.0
-    reference.steps = math.max(reference.steps, run.weight)
-    for axis = 1, 3 do
-      local intervals = intervals_along(run.method, axis)
-      reference.intervals[axis] = math.max(reference.intervals[axis], intervals)
-      run.weight = run.weight * (axis <= (tonumber(axes) or 2) and intervals or 1)
+--- The axes along which the sizes differ, or nil if they are all the same.
+local function refined_axes(sizes)
+  local axes = {}
+  for axis = 1, 3 do
+    for _, size in ipairs(sizes or {}) do
+      axes[axis] = references.intervals(size, axis) ~= references.intervals(sizes[1], axis)
+        or axes[axis]
     end
   end
+  return next(axes) and axes
 end
 
 local function check_options(options)
@@ -235,15 +184,17 @@ function plan.make(problem, options)
   local self = {
     region = check.region(options.region),
     threads = check.integer("threads", options.threads or 0, 0, 4096),
-    problem = literal.copy(problem), runs = {}, references = {}, series = 0,
+    problem = literal.copy(problem), runs = {}, series = 0,
     refines_time = type(options.steps) == "table" and #options.steps > 1,
   }
   self.options = literal.copy(options)
   self.paths, self.cases = sweep.cases(self.options.sweep)
-  for index, scheme in ipairs(self.options.schemes or { {} }) do
+  local schemes = self.options.schemes or { {} }
+  self.labels = make_labels(self, schemes)
+  for index, scheme in ipairs(schemes) do
     add_scheme(self, index, scheme)
   end
-  assign_references(self)
+  self.references, self.refined_axes = references.assign(self), refined_axes(options.sizes)
   return self
 end
 

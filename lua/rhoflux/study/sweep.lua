@@ -1,14 +1,9 @@
 --- Sweeps: every combination of values for fields such as "model.correlation" or "model.vol[2]".
-local native = require "rhoflux.native"
 local check = require "rhoflux.check"
 local literal = require "rhoflux.literal"
+local methods = require "rhoflux.method"
 
 local sweep = {}
-
-sweep.method_fields = {
-  "size", "steps", "smoothing", "match_drift", "grid", "boundary", "diffusion", "convection",
-  "timestep", "solver", "slices", "threads",
-}
 
 local MAX_CASES = 100000
 
@@ -27,6 +22,20 @@ local function parse(path)
   return keys
 end
 
+--- Fields are set in order, so a later one must not replace an earlier one.
+local function refuse_overlaps(paths)
+  local spelt = {}
+  for index, path in ipairs(paths) do
+    spelt[index] = table.concat(parse(path), ".") .. "."
+    for earlier = 1, index - 1 do
+      if spelt[earlier]:sub(1, #spelt[index]) == spelt[index] then
+        check.fail("sweep", "%s would replace %s; keep one of them", check.show(path),
+          check.show(paths[earlier]))
+      end
+    end
+  end
+end
+
 --- The swept fields in order, and a table from field to value for each combination.
 ---@return string[], table[]
 function sweep.cases(lists)
@@ -37,6 +46,7 @@ function sweep.cases(lists)
     check.list(("sweep[%q]"):format(path), values)
   end
   local paths, cases = literal.keys(lists or {}), { {} }
+  refuse_overlaps(paths)
   for _, path in ipairs(paths) do
     local longer = {}
     if #cases * #lists[path] > MAX_CASES then
@@ -69,21 +79,40 @@ local function assign(path, tree, keys, depth, value)
   return copy
 end
 
---- The name of the plugin that a method gets if it names none, read from the smallest of solves.
-local function default_plugin(problem, kind)
-  local choice = native.describe(native.solve(problem, { size = 7, steps = 2 })).method[kind]
-  return type(choice) == "table" and choice[1] or choice
+local function changes_method(keys)
+  return check.contains(methods.fields, keys[1])
+end
+
+--- The set of a method's fields and parameters that are swept, as "grid" or "timestep.theta".
+function sweep.in_method(paths)
+  local swept = {}
+  for _, path in ipairs(paths) do
+    local keys = parse(path)
+    swept[table.concat(keys, ".", 1, math.min(#keys, 2))] = changes_method(keys) or nil
+  end
+  return swept
+end
+
+--- The values in which one combination's problem may differ from another's.
+function sweep.problem_values(paths, case)
+  local values = {}
+  for _, path in ipairs(paths) do
+    if not changes_method(parse(path)) then
+      values[#values + 1] = case[path]
+    end
+  end
+  return values
 end
 
 --- The problem and the method of one combination. Neither argument is changed.
 function sweep.apply(paths, case, problem, method)
   for _, path in ipairs(paths) do
     local keys = parse(path)
-    if not check.contains(sweep.method_fields, keys[1]) then
+    if not changes_method(keys) then
       problem = assign(path, problem, keys, 1, case[path])
     else
       if #keys > 1 and method[keys[1]] == nil then
-        method = assign(path, method, { keys[1] }, 1, default_plugin(problem, keys[1]))
+        method = methods.merge(method, { [keys[1]] = methods.defaults[keys[1]] })
       end
       method = assign(path, method, keys, 1, case[path])
     end
