@@ -57,6 +57,11 @@ static rf_status check_pairings(const rf_host *host, const rf_plugin *plugin)
         (model->locate == NULL || model->prices == NULL)) {
         return REJECT(host, "has \"change_variables\", so it needs \"locate\" and \"prices\" too");
     }
+    if (plugin->kind == RF_MODEL && model->change_numeraire != NULL &&
+        (model->locate == NULL || model->prices == NULL || model->numeraire == NULL)) {
+        return REJECT(host, "has \"change_numeraire\", so it needs \"numeraire\", \"locate\" and "
+                            "\"prices\" too");
+    }
     return RF_OK;
 }
 

@@ -10,8 +10,8 @@ RF_BEGIN_DECLARATIONS
  * i + count[0] * (j + count[1] * k). An axis past `axes` has one point, at 0. */
 typedef struct rf_lattice {
     int axes;
-    size_t count[RF_MAX_AXES];
-    const double *x[RF_MAX_AXES];
+    size_t count[RF_MAX_AXES];    /* of points on each axis, which may be as few as 1 */
+    const double *x[RF_MAX_AXES]; /* count[axis] coordinates */
 } rf_lattice;
 
 static inline size_t rf_lattice_total(const rf_lattice *lattice)
@@ -20,7 +20,8 @@ static inline size_t rf_lattice_total(const rf_lattice *lattice)
 }
 
 /* Nodes 0..N+1 on each axis, at any spacing. Control volumes reach to the midpoints between nodes,
- * so those on the boundary are half volumes. On an axis past `axes`, widths and spacings are 1. */
+ * so those on the boundary are half volumes. On an axis past `axes`, widths and spacings are 1.
+ * Each array has count[axis] entries, and none changes while the mesh lives. */
 typedef struct rf_mesh {
     size_t size;
     int axes;
@@ -48,22 +49,24 @@ typedef struct rf_spread {
     double high;
     bool hard_low; /* that end must be a node exactly; a soft end may be moved outwards */
     bool hard_high;
-    double power;
+    double power; /* and the shift, of y above */
     double shift;
     double width; /* in y: the scale on which the solution varies, such as one standard deviation */
-    double
-        share; /* when pricing to a tolerance, the intervals that it needs beside others; 0 is 1 */
+
+    /* When pricing to a tolerance, the intervals that it needs relative to other axes; 0 means 1.
+     */
+    double share;
 } rf_spread;
 
 typedef struct rf_axis_request {
     size_t size;
-    const rf_host *host;
+    const rf_host *host; /* for errors and scratch memory */
     int axis;
     size_t count;            /* nodes to write, both ends included */
     const rf_spread *spread; /* the model's, cut at any barrier */
     double start;            /* today's value of the variable, best made a node; NaN if unknown */
     size_t interest_count;   /* other places that deserve fine spacing, such as strikes */
-    const double *interest;
+    const double *interest;  /* in any order, and perhaps outside the range */
 } rf_axis_request;
 
 typedef struct rf_grid {

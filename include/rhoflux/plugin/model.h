@@ -11,8 +11,8 @@ RF_BEGIN_DECLARATIONS
  * Until `change_variables` is called, each of those first axes is its asset's price. */
 typedef struct rf_model_shape {
     size_t size;
-    int axes;
-    int assets;
+    int axes;                       /* 1 to RF_MAX_AXES */
+    int assets;                     /* 1 to `axes` */
     const char *names[RF_MAX_AXES]; /* axis labels; static or owned by the instance */
     double lowest[RF_MAX_AXES];     /* the least value of each variable: preset to 0, or -inf */
 } rf_model_shape;
@@ -21,18 +21,18 @@ typedef struct rf_spread_request {
     size_t size;
     int axis;
     const double *start; /* today's point, one coordinate an axis */
-    double maturity;
-    double deviations; /* leave out about as much as a normal law has past this many, each side */
+    double maturity;     /* years from today */
+    double deviations;   /* leave out about as much as a normal law has past this many, each side */
 } rf_spread_request;
 
 /* What a contract allows a change of variables to do. Bit i stands for asset i. */
 typedef struct rf_variables_request {
     size_t size;
-    const double *spot; /* one price an asset */
-    double maturity;
-    unsigned fixed;    /* axis i must stay the price of asset i, as under a barrier */
-    unsigned separate; /* axis i must map to the price of asset i alone, as under dividends */
-    bool early_exercise;
+    const double *spot;  /* one price an asset */
+    double maturity;     /* years from today */
+    unsigned fixed;      /* axis i must stay the price of asset i, as under a barrier */
+    unsigned separate;   /* axis i must map to the price of asset i alone, as under dividends */
+    bool early_exercise; /* American, so the payoff is needed at every step */
 } rf_variables_request;
 
 typedef enum rf_shift_kind {
@@ -46,13 +46,13 @@ typedef struct rf_shift {
     rf_shift_kind kind;
     int first;
     int second;
-    double amount; /* from the value that the user gave, not from an earlier shift */
+    double amount; /* a decimal, from the value that the user gave, not from an earlier shift */
 } rf_shift;
 
 /* The mesh that a nonlocal term works on. It and all that it points to outlive the work. */
 typedef struct rf_nonlocal_request {
     size_t size;
-    const rf_host *host;
+    const rf_host *host; /* for the work's memory */
     const rf_mesh *mesh;
     /* U at points on or past a side (low, high) where it is known, as past a barrier; else null,
      * and the model extrapolates. */
@@ -64,6 +64,7 @@ typedef struct rf_nonlocal_request {
 typedef struct rf_model {
     size_t size;
 
+    /* Fills `shape`, which comes zeroed but for its size. */
     void (*describe)(const void *self, rf_model_shape *shape);
 
     /* M_ij for i <= j (so M_01 is half the mixed coefficient), b_i and c. */
@@ -80,6 +81,7 @@ typedef struct rf_model {
     /* The first time after `time` at which a coefficient jumps, or INFINITY. */
     double (*next_change)(const void *self, double time);
 
+    /* Cash that the contract pays in a year, as a rate at each point. */
     rf_status (*source)(void *self, const rf_lattice *at, double time, double *out);
 
     /* A linear nonlocal term. `start_nonlocal` builds what one mesh needs from request->host;
@@ -96,7 +98,8 @@ typedef struct rf_model {
     void (*prices)(const void *self, const rf_points *points, double time, double *const *out);
 
     /* Turns the instance into the same model in variables that are better for this contract, and
-     * may amend its claims. Called at most once, when pricing to a tolerance. */
+     * may amend its claims. Called at most once, when pricing to a tolerance. The new variables
+     * must not go below the `lowest` of the old. */
     rf_status (*change_variables)(void *self, const rf_variables_request *request,
                                   rf_claims *claims);
 
@@ -110,7 +113,8 @@ typedef struct rf_model {
     /* In place of `change_variables`, for a European payoff on prices that spread very widely: the
      * instance becomes the equation of W = U / numeraire, in variables that put today's point at 0
      * whatever the powers. The numeraire is prod S_i^powers[i] times any function of time, and
-     * `numeraire` gives it at points of asset prices. `describe` is called again afterwards. */
+     * `numeraire` gives it at points of asset prices. `describe` is called again afterwards. It
+     * needs `locate` and `prices` too. */
     rf_status (*change_numeraire)(void *self, const rf_variables_request *request,
                                   const double *powers, rf_claims *claims);
     void (*numeraire)(const void *self, const rf_points *prices, double time, double *out);

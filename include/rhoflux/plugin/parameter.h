@@ -80,7 +80,7 @@ typedef struct rf_matrix {
  * curve of one value. The host has already turned term quotes into forward values. */
 typedef struct rf_curve {
     size_t count;
-    const double *times;
+    const double *times; /* years from today, increasing */
     const double *values;
 } rf_curve;
 

@@ -13,7 +13,7 @@ enum { RF_MAX_INTEREST = 8 };
 typedef struct rf_payoff {
     size_t size;
 
-    /* One value for each point of asset prices. Failures go to the host that `setup` gave. */
+    /* The cash paid at each point of asset prices. Failures go to the host that `setup` gave. */
     rf_status (*values)(const void *self, const rf_points *prices, double *out);
 
     /* Optional: writes up to RF_MAX_INTEREST prices of one asset at which the payoff bends, and
@@ -28,7 +28,7 @@ typedef struct rf_payoff {
 /* A model or payoff as the user chose it, checked and with its defaults filled in. */
 typedef struct rf_part {
     const rf_plugin *plugin;
-    const void *self;
+    const void *self; /* its struct is private: read it through rf_part_value */
 } rf_part;
 
 static inline bool rf_part_is(const rf_part *part, const char *name)
@@ -53,12 +53,12 @@ static inline const void *rf_part_value(const rf_part *part, const char *name, r
 typedef struct rf_barrier {
     size_t size;
     int asset; /* from 0 */
-    bool up;
+    bool up;   /* triggered at or above the level, not at or below it */
     bool knock_in;
-    bool hit; /* already triggered, by the user's word */
-    double level;
-    double rebate;
-    rf_numbers times; /* when it is watched; none means always */
+    bool hit;         /* already triggered, by the user's word */
+    double level;     /* a price of that asset */
+    double rebate;    /* cash: at the hit for a knock-out, at maturity for a knock-in never hit */
+    rf_numbers times; /* when it is watched, in years from today; none means always */
 } rf_barrier;
 
 /* Features of a contract. A formula declines any bit that it does not know. */
@@ -68,9 +68,9 @@ typedef struct rf_contract {
     size_t size;
     rf_part model;
     rf_part payoff;
-    int axes;
+    int axes; /* and assets, of the model */
     int assets;
-    double maturity;
+    double maturity;   /* years from today */
     unsigned features; /* 0 for a plain European contract */
     size_t barrier_count;
     const rf_barrier *const *barriers;

@@ -17,7 +17,7 @@ RF_BEGIN_DECLARATIONS
 enum {
     RF_DROPS_CROSS_TERMS = 1 << 0,    /* diffusion: inconsistent where M is not diagonal */
     RF_CARRIES_CONVECTION = 1 << 1,   /* diffusion: marks every face, so convection is unused */
-    RF_NEEDS_PRICE_AXES = 1 << 2,     /* diffusion: assumes axes >= 0 with M_ii ~ x_i^2 */
+    RF_NEEDS_PRICE_AXES = 1 << 2,     /* diffusion: is made for axes >= 0 with M_ii ~ x_i^2 */
     RF_USES_CELL_TERMS = 1 << 3,      /* convection: not in flux form, so not conservative */
     RF_HANDLES_OBSTACLE = 1 << 4,     /* timestep: enforces the obstacle itself */
     RF_CONDITIONALLY_STABLE = 1 << 5, /* timestep: blows up if the step is too long */
@@ -45,15 +45,16 @@ typedef struct rf_claims {
 /* What is known when an instance is made. A model is made first, and sees only the maturity. */
 typedef struct rf_setup {
     size_t size;
-    const rf_host *host; /* lives as long as the instance, which may keep the pointer */
-    rf_claims *claims;
-    double maturity; /* years from today */
-    int axes;        /* of the equation */
-    int assets;
+    const rf_host *host;   /* lives as long as the instance, which may keep the pointer */
+    rf_claims *claims;     /* of this instance, to amend during the call */
+    double maturity;       /* years from today */
+    int axes;              /* of the equation; 0 for a model */
+    int assets;            /* how many of those carry prices; 0 for a model */
     unsigned model_traits; /* the model's claims, and the diffusion's RF_DRIFT_DOMINATES */
 } rf_setup;
 
 typedef struct rf_plugin {
+    /* RF_PLUGIN fills these four. All that a descriptor points to is static and constant. */
     int interface_version;
     unsigned size;
     rf_kind kind;
@@ -61,7 +62,8 @@ typedef struct rf_plugin {
     const char *name;       /* the file's name without ".so": [a-z0-9_]+ */
     const char *summary;    /* one line */
 
-    double order; /* the claims; 0 for min_axes is 1, and for max_axes RF_MAX_AXES */
+    /* The claims with default parameters. 0 for min_axes is 1, and for max_axes RF_MAX_AXES. */
+    double order;
     int min_axes;
     int max_axes;
     unsigned traits;
@@ -71,9 +73,10 @@ typedef struct rf_plugin {
     size_t state_size;
     const rf_parameter *parameters;
     size_t parameter_count;
-    size_t parameter_size;
+    size_t parameter_size; /* of one rf_parameter, which lets that struct grow */
 
-    /* Optional. Checks what the declarations cannot, and derives whatever else `self` holds. */
+    /* Optional. Checks what the declarations cannot, and derives whatever else `self` holds. There
+     * is no teardown, so any memory comes from setup->host. */
     rf_status (*setup)(void *self, const rf_setup *setup);
 } rf_plugin;
 
@@ -83,6 +86,7 @@ typedef struct rf_plugin {
     .parameter_count = sizeof(declarations) / sizeof(rf_parameter),                                \
     .parameter_size = sizeof(rf_parameter)
 
+/* Defines the table, of the kind's type, that RF_PLUGIN points to. */
 #define RF_OPERATIONS(type, ...)                                                                   \
     static const type rf_operations = {.size = sizeof(type), __VA_ARGS__}
 

@@ -18,8 +18,9 @@ struct rf_host {
     rf_error *error;        /* where failures are recorded; pass it to users' functions */
     rf_vector_level vector; /* the widest vector code that may run; RF_KERNEL reads it */
 
-    /* Zeroed memory aligned to 64 bytes, which lives as long as this host. Null on failure, with
-     * the error recorded: return RF_NO_MEMORY. */
+    /* Zeroed memory for `count` items of `size` bytes, aligned to 64. It lives as long as this
+     * host, so calls in a loop pile up. Null on failure, with the error recorded: return
+     * RF_NO_MEMORY. */
     void *(*allocate)(const rf_host *host, size_t count, size_t size);
 
     /* Records an error and returns `status`. `field` names the parameter at fault, or is null. */

@@ -28,8 +28,9 @@ struct rf_sampler {
     size_t size;
     const rf_host *host; /* its memory lasts until the operator is assembled */
     const rf_mesh *mesh;
-    double time;
+    double time; /* at which every coefficient is taken */
 
+    /* i and j are axes, in either order, and `where` is one of the places above. */
     const double *(*diffusion)(rf_sampler *sampler, int i, int j, unsigned where); /* M_ij */
     const double *(*drift)(rf_sampler *sampler, int i, unsigned where);            /* b_i */
     const double *(*discount)(rf_sampler *sampler, unsigned where);                /* c */
@@ -50,14 +51,15 @@ typedef struct rf_faces {
     const rf_host *host; /* the sampler's */
     const rf_mesh *mesh;
     rf_sampler *sampler;
-    int axis;
+    int axis;               /* normal to the faces */
     size_t count;           /* mesh->total */
     size_t stride;          /* mesh->stride[axis] */
     const double *area;     /* the product of the widths on the other axes */
     const double *distance; /* between the two nodes */
     const double *velocity; /* f along the axis; for convection, 0 on faces that are marked */
 
-    /* A diffusion scheme sets an entry to 1 if its flux there includes convection. */
+    /* Starts at 0. A diffusion scheme sets an entry to 1 if its flux there includes convection,
+     * and a convection scheme then adds none there. */
     unsigned char *marked;
 } rf_faces;
 
@@ -76,7 +78,7 @@ struct rf_flux {
      * node `along` steps from k on the faces' axis. */
     double *(*cell_weights)(rf_flux *flux, int along);
 
-    int axis;
+    int axis; /* that of the faces */
 };
 
 enum { RF_LOW_NODE = 0, RF_HIGH_NODE = 1 };
@@ -98,6 +100,7 @@ static inline double *rf_flux_cross_weights(rf_flux *flux, int along, int other,
     return flux->weights(flux, offset);
 }
 
+/* Each scheme gets a fresh `flux` for each axis, and gives the weights of all its faces. */
 typedef struct rf_diffusion {
     size_t size;
     rf_status (*add_fluxes)(const void *self, const rf_faces *faces, rf_flux *flux);
@@ -113,8 +116,8 @@ typedef struct rf_side {
     size_t size;
     const rf_host *host; /* for errors */
     const rf_mesh *mesh;
-    int axis; /* normal to the side */
-    bool high;
+    int axis;                     /* normal to the side */
+    bool high;                    /* at the last node of that axis, not the first */
     const size_t *nodes;          /* the mesh's number for each of points->count nodes */
     const rf_points *points;      /* their coordinates */
     const rf_function *reference; /* the exact solution, given to RF_NEEDS_REFERENCE */
@@ -122,7 +125,8 @@ typedef struct rf_side {
 
 /* Rows U_tau = sum over axes of (weights . U) - c U on a side; the core adds the - c U. Each array
  * has one entry for each node of the side and starts at zero. Where two such sides meet, each gives
- * the part along its own normal. Steps of 2 are allowed along the normal only. */
+ * the part along its own normal. Steps of 2 are allowed inwards only, and none may leave the mesh.
+ */
 typedef struct rf_rows {
     size_t size;
     double *weights[RF_MAX_AXES][5]; /* [axis][2 + steps along that axis] */
@@ -131,7 +135,11 @@ typedef struct rf_rows {
 /* A boundary gives either values or rows. Where sides meet, values win. */
 typedef struct rf_boundary {
     size_t size;
+
+    /* U at each of side->points. */
     rf_status (*values)(const void *self, const rf_side *side, double time, double *out);
+
+    /* Called whenever the coefficients change. */
     rf_status (*rows)(const void *self, const rf_side *side, rf_sampler *sampler,
                       const rf_rows *rows);
 } rf_boundary;

@@ -25,18 +25,19 @@ typedef struct rf_line_part {
 } rf_line_part;
 
 /* It lives as long as the work that `start` made. Arrays that it hands out stay valid until the
- * same function is called again. Input and output arrays must not overlap. */
+ * same function is called again. Input and output arrays must not overlap. Call its functions on
+ * the thread that called the plugin, except for `apply_rows`. */
 typedef struct rf_system rf_system;
 struct rf_system {
     size_t size;
-    const rf_host *host;
+    const rf_host *host; /* its memory lasts for the march, so allocate in `start`, not each step */
     const rf_mesh *mesh;
     int threads; /* how many the plugin may use; results must not depend on it */
 
     size_t revision; /* at least 1; changes whenever A does, and `lines` with it */
     bool restart;    /* this step starts from rough values: the first one, or after an event */
 
-    const rf_line_part *lines[RF_MAX_AXES];
+    const rf_line_part *lines[RF_MAX_AXES]; /* one for each of the mesh's axes */
     size_t fixed_count;
     const size_t *fixed_nodes; /* increasing */
 
@@ -81,7 +82,8 @@ typedef struct rf_timestep {
     rf_status (*start)(const void *self, rf_system *system, void **work);
 
     /* Takes `values` from tau to tau + step. Fixed nodes come in with their values at tau and
-     * leave with those at tau + step. Equal steps are equal to the last bit. */
+     * leave with those at tau + step. The step changes from one stretch of dates to the next, and
+     * equal steps are equal to the last bit. On a restart, earlier values no longer count. */
     rf_status (*step)(const void *self, void *work, rf_system *system, double tau, double step,
                       double *values);
 } rf_timestep;
@@ -89,14 +91,16 @@ typedef struct rf_timestep {
 typedef struct rf_solver {
     size_t size;
 
-    /* Studies the pattern, which holds the whole diagonal. Its arrays outlive the work. */
+    /* Studies the pattern, which holds the whole diagonal. The pattern's arrays outlive the work,
+     * and so does memory from `host`. */
     rf_status (*analyse)(const void *self, const rf_host *host, const rf_sparse *matrix,
                          void **work);
 
-    /* Factors a matrix of that pattern, in place of any earlier one. RF_NUMERICAL if singular. */
+    /* Factors a matrix of that pattern, in place of any earlier one. RF_NUMERICAL if singular.
+     * Copy any of its values that `solve` needs. */
     rf_status (*factor)(const void *self, void *work, const rf_host *host, const rf_sparse *matrix);
 
-    /* Overwrites a right-hand side with the solution. */
+    /* Overwrites a right-hand side, of matrix->order entries, with the solution. */
     rf_status (*solve)(const void *self, void *work, const rf_host *host, double *values);
 
     /* Optional: frees what did not come from the host. Called once for any work that `analyse`
