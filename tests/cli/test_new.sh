@@ -61,6 +61,19 @@ test_every_shipped_plugin_can_be_copied_with_its_headers() {
     done < <(grep '^#include "' ./*/*.[ch])
 }
 
+# A copy is the shipped plugin under another name, so its script is run on the original.
+test_the_script_of_every_copy_runs_without_a_failed_row() {
+    local source kind name
+    for source in "$SOURCE_DIR"/plugins/*/*.c; do
+        kind=$(basename "${source%/*}")
+        name=$(basename "$source" .c)
+        mkdir -p "$kind"
+        (cd "$kind" && expect 0 rhoflux new "$kind" "$name" --from "$name")
+        expect 0 rhoflux run "$kind/$name/study.lua"
+        assert_lacks "$out" "fail"
+    done
+}
+
 test_nothing_is_overwritten() {
     mkdir mine
     refused 1 "already exists" rhoflux new grid mine
