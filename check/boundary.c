@@ -129,7 +129,9 @@ static rf_status is_stable(check_trial *trial, check_rig *rig)
     /* Even the equation grows a linear U at the rate b / x, so that is kept small. */
     rig->diffusivity = 0.05;
     rig->flow = -0.05;
-    return check_space_stability(trial, *rig, "a flipped sign, or a one-sided second derivative");
+    return check_space_stability(
+        trial, *rig,
+        "a flipped sign, downwinding along the side, or a one-sided second derivative");
 }
 
 static rf_status finite_sides(check_trial *trial)

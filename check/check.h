@@ -62,6 +62,7 @@ const check_suite *check_suite_of(rf_kind kind);
 
 /* Those for every kind: before the suite's, and after. */
 rf_status check_descriptor(const check_subject *subject, check_finding *finding);
+rf_status check_listed_order(check_trial *trial);
 rf_status check_same_twice(check_trial *trial);
 rf_status check_two_threads(check_trial *trial);
 rf_status check_globals(check_trial *trial);

@@ -32,6 +32,11 @@ rf_status check_descriptor(const check_subject *subject, check_finding *finding)
         return check_record(finding, "a scheme's order of convergence",
                             "`.order` is missing from RF_PLUGIN", "order 0");
     }
+    if (!is_scheme && plugin->order > 2) {
+        return check_record(finding, "an order of at most 2, which is that of the control volumes",
+                            "the declared order is overstated; this kind needs none", "order %g",
+                            plugin->order);
+    }
     for (size_t k = 0; k < plugin->parameter_count; k++) {
         if (!is_one_line(plugin->parameters[k].help)) {
             return check_record(finding, "one line of help for each parameter",
@@ -40,6 +45,19 @@ rf_status check_descriptor(const check_subject *subject, check_finding *finding)
         }
     }
     return RF_OK;
+}
+
+/* The order checks hold an instance to its claims, but "rhoflux plugins" shows the descriptor's. */
+rf_status check_listed_order(check_trial *trial)
+{
+    const double listed = trial->subject->plugin->order;
+    if (trial->subject->has_given || listed <= trial->instance.claims.order) {
+        return RF_OK;
+    }
+    return check_fail(trial, "the descriptor's order with the default parameters",
+                      "the order in RF_PLUGIN is overstated",
+                      "`.order` is %g, but setup lowers it to %g", listed,
+                      trial->instance.claims.order);
 }
 
 typedef struct worker {

@@ -67,31 +67,24 @@ static rf_status linear_field(check_trial *trial)
                      "since second order makes linear fields exact on any grid");
 }
 
-/* A sawtooth is damped by a scheme that leans upwind, left alone by a central one, and fed by one
- * that leans downwind. */
-static rf_status direction(check_trial *trial)
+/* Where the diffusion has marked a face, only the diffusion may carry a flow through it. */
+static rf_status marked_faces(check_trial *trial)
 {
-    for (int flow = -1; flow <= 1; flow += 2) {
-        check_rig rig = {.intervals = 2 * RF_MAX_REACH, .diffusivity = 1e-9, .flow = flow};
-        RF_TRY(check_rig_build(trial, &rig));
-        const rf_mesh *mesh = &rig.mesh;
-        const size_t centre = RF_MAX_REACH * (1 + (mesh->axes > 1 ? mesh->stride[1] : 0) +
-                                              (mesh->axes > 2 ? mesh->stride[2] : 0));
-        double *teeth = check_allocate(trial, mesh->total, double);
-        for (int axis = 0; axis < mesh->axes; axis++) {
-            for (size_t node = 0; node < mesh->total; node++) {
-                teeth[node] = rf_mesh_index(mesh, axis, node) % 2 == 0 ? 1 : -1;
-            }
-            const double growth = check_rig_apply(trial, &rig, teeth)[centre] * teeth[centre];
-            if (growth > 1e-6) {
-                return check_fail(trial, "that a sawtooth does not grow",
-                                  "downwinding: in U_tau = div(f U) values travel along -f, so a "
-                                  "positive f takes its value from the higher node",
-                                  "it grows at the rate %.3g along axis %d", growth, axis + 1);
-            }
-        }
+    if (trial->axes > 2) {
+        return RF_OK;
     }
-    return RF_OK;
+    check_misfit misfit;
+    RF_TRY(check_carried_constant(trial, false, &misfit));
+    if (!check_fits(&misfit, 1e-6)) {
+        return wrong_rate(trial, &misfit, "a velocity other than f = b - div M on the face");
+    }
+    RF_TRY(check_carried_constant(trial, true, &misfit));
+    return check_fits(&misfit, 1e-6)
+               ? RF_OK
+               : wrong_rate(
+                     trial, &misfit,
+                     "it carries again what a fitted diffusion has carried: take f from "
+                     "faces->velocity, which is 0 on marked faces, and not from the sampler");
 }
 
 static rf_status order_both_ways(check_trial *trial, check_spacing spacing)
@@ -123,7 +116,8 @@ static rf_status stability(check_trial *trial)
 static const check checks[] = {
     {"constant fields", constant_field},
     {"linear fields", linear_field},
-    {"the upwind direction", direction},
+    {"the upwind direction", check_upwind_direction},
+    {"faces that the diffusion has marked", marked_faces},
     {"conservation", check_conservation},
     {"order on uniform grids", uniform_order},
     {"order on stretched grids", stretched_order},

@@ -82,10 +82,12 @@ static rf_status linear_field(check_trial *trial)
     check_misfit misfit;
     RF_TRY(compare_fluxes(trial, CHECK_LINEAR, CHECK_UNIFORM, 0, &misfit));
     if (!fits(trial, &misfit)) {
-        return wrong_flux(trial, &misfit,
-                          check_is_flipped(&misfit)
-                              ? "a flipped sign: the high node's weight is the positive one"
-                              : "a wrong factor: the area, the distance, or the entry of M");
+        return wrong_flux(
+            trial, &misfit,
+            check_is_flipped(&misfit)
+                ? "a flipped sign: the high node's weight is the positive one"
+                : "a wrong factor: the area, the entry of M, or the distance, for "
+                  "which a width serves only on uniform grids and away from their ends");
     }
     RF_TRY(compare_fluxes(trial, CHECK_LINEAR, CHECK_ROUGH, 0, &misfit));
     return fits(trial, &misfit)
@@ -123,6 +125,42 @@ static rf_status full_tensor(check_trial *trial)
     return RF_OK;
 }
 
+/* Next to S = 0 schemes differ by a fixed factor however fine the grid, but never in sign. */
+static rf_status first_faces(check_trial *trial)
+{
+    check_rig rig = {.intervals = 5,
+                     .from_zero = true,
+                     .price_axes = true,
+                     .diffusivity = 1,
+                     .shape = CHECK_LINEAR};
+    RF_TRY(check_rig_mesh(trial, &rig));
+    const rf_mesh *mesh = &rig.mesh;
+    double *fluxes = check_allocate(trial, mesh->total, double);
+    RF_TRY(rf_scheme_fluxes(trial->host, mesh, &rig.parts[RF_MODEL], &trial->instance, 0,
+                            check_rig_values(trial, &rig, 0), fluxes));
+    for (size_t node = 0; node < mesh->total; node += mesh->count[0]) {
+        if (fluxes[node] < -1e-12) {
+            return check_fail(trial, "a flux with the sign of the slope",
+                              "a flipped sign in the case for a face next to S = 0",
+                              "%.6g where U rises from S = 0", fluxes[node]);
+        }
+    }
+    return RF_OK;
+}
+
+static rf_status own_convection(check_trial *trial)
+{
+    check_misfit misfit;
+    RF_TRY(check_carried_constant(trial, false, &misfit));
+    if (!check_fits(&misfit, check_claims(trial, RF_NEEDS_PRICE_AXES) ? 0.05 : 1e-6)) {
+        return check_fail(trial, "A U = div f for U = 1, so each face's flow counted once",
+                          "a flipped sign of f; or the faces whose flux holds area * f U are not "
+                          "just those that it marks, which under RF_CARRIES_CONVECTION is all",
+                          "%.6g where %.6g is right", misfit.seen, misfit.expected);
+    }
+    return check_upwind_direction(trial);
+}
+
 static check_rig rig_of(const check_trial *trial, check_spacing spacing, double correlation)
 {
     return (check_rig){.spacing = spacing,
@@ -152,6 +190,8 @@ static const check checks[] = {
     {"constant fields", constant_field},
     {"linear fields", linear_field},
     {"a full tensor", full_tensor},
+    {"faces next to S = 0", first_faces},
+    {"any convection that it carries", own_convection},
     {"conservation", check_conservation},
     {"order on uniform grids", uniform_order},
     {"order on stretched grids", stretched_order},

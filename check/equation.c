@@ -45,7 +45,7 @@ static const double relative_step = 2e-3;
 
 static double step_at(double x)
 {
-    return relative_step * (x != 0 ? fabs(x) : 1);
+    return relative_step * (fabs(x) > 1e-3 ? fabs(x) : 1);
 }
 
 /* From the four corners (+-h_i, +-h_j), which for i = j are 2 h either side and the centre twice.

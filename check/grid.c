@@ -23,6 +23,8 @@ static const struct {
      100,
      1,
      {100}},
+    {"a displaced price", SPREAD(-15, 340, .shift = 40), 100, 1, {110}},
+    {"a variable of either sign", SPREAD(-1.5, 1.25, .power = 1), 0, 1, {0.1}},
     {"a variance", SPREAD(0, 1.2, .hard_low = true, .power = 0.5), 0.04, 0, {0}},
 };
 

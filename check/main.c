@@ -110,6 +110,11 @@ static void run_suite(check_report *report, const check_subject *subject)
     if (usable == 0) {
         return;
     }
+    if (subject->plugin->order > 0) {
+        /* On the fewest axes, since cross terms may cost a scheme an order. */
+        run_check(report, subject, usable & -usable,
+                  &(check){"the listed order", check_listed_order});
+    }
     for (size_t k = 0; k < suite->count + CHECK_COUNT(last); k++) {
         run_check(report, subject, usable,
                   k < suite->count ? &suite->checks[k] : &last[k - suite->count]);

@@ -1,9 +1,8 @@
 /* Checks of a model, around spots near 100 and over one year. */
 #include "equation.h"
+#include "variables.h"
 
 #include <math.h>
-
-static const double spots[RF_MAX_AXES] = {100, 95, 105};
 
 static const rf_model *operations_of(const check_trial *trial)
 {
@@ -34,7 +33,7 @@ static rf_status shape(check_trial *trial)
 static rf_status spread_of(check_trial *trial, int axis, double deviations, rf_spread *spread)
 {
     double start[RF_MAX_AXES];
-    check_locate(&trial->instance, spots, 0, start);
+    check_locate(&trial->instance, check_spots, 0, start);
     const rf_spread_request request = {sizeof request, axis, start, 1, deviations};
     *spread = (rf_spread){.size = sizeof *spread};
     RF_TRY(rf_blame(trial->host, &trial->instance,
@@ -62,7 +61,7 @@ static rf_status spreads(check_trial *trial)
     RF_TRY(shape(trial));
     double start[RF_MAX_AXES];
     check_coefficients at;
-    check_locate(&trial->instance, spots, 0, start);
+    check_locate(&trial->instance, check_spots, 0, start);
     RF_TRY(check_coefficients_at(trial, &trial->instance, start, 0.5, &at));
     for (int axis = 0; axis < check_shape_of(&trial->instance).assets; axis++) {
         rf_spread spread;
@@ -288,65 +287,41 @@ static rf_status nonlocal(check_trial *trial)
     return RF_OK;
 }
 
-typedef struct price_of {
-    const rf_instance *model;
-    int asset;
-    int power;
-} price_of;
-
-static rf_status price_at(void *data, const double *x, double time, double *value)
+/* A model may have any drift and discount, but hardly just minus those of its own `rate`. */
+static rf_status rate_signs(check_trial *trial)
 {
-    const price_of *wanted = data;
-    const rf_model *model = RF_OPERATIONS_OF(rf_model, wanted->model);
-    double prices[RF_MAX_AXES] = {x[0], x[1], x[2]};
-    const rf_points point = {1, check_shape_of(wanted->model).axes, {x, x + 1, x + 2}};
-    model->prices(wanted->model->self, &point, time,
-                  (double *const[]){prices, prices + 1, prices + 2});
-    *value = pow(prices[wanted->asset], wanted->power);
-    return RF_OK;
-}
-
-/* In any variables, S and S^2 must be expected to change as they did in the first. */
-static rf_status variables(check_trial *trial)
-{
-    rf_instance *instance = &trial->instance;
-    if (operations_of(trial)->change_variables == NULL) {
+    const rf_part part = {trial->instance.plugin, trial->instance.self};
+    const rf_curve *curve = rf_part_value(&part, "rate", RF_CURVE);
+    const double *rate = curve != NULL ? curve->values : rf_part_value(&part, "rate", RF_NUMBER);
+    if (rate == NULL || !(*rate > 0) || trial->subject->has_given) {
         return RF_OK;
     }
     RF_TRY(shape(trial));
     double x[RF_MAX_AXES];
-    check_coefficients before;
-    check_locate(instance, spots, 0.3, x);
-    RF_TRY(check_coefficients_at(trial, instance, x, 0.3, &before));
-    const rf_variables_request request = {.size = sizeof request, .spot = spots, .maturity = 1};
-    RF_TRY(rf_blame(
-        trial->host, instance,
-        operations_of(trial)->change_variables(instance->self, &request, &instance->claims)));
-    check_locate(instance, spots, 0.3, x);
-    for (int k = 0; k < 2 * check_shape_of(instance).assets; k++) {
-        price_of wanted = {instance, k / 2, 1 + k % 2};
-        const double spot = spots[wanted.asset];
-        const double drift = before.b[wanted.asset];
-        const double expected =
-            wanted.power == 1 ? drift : 2 * (spot * drift + before.m[k / 2][k / 2]);
-        double value = 0;
-        double change = 0;
-        double scale = 0;
-        RF_TRY(price_at(&wanted, x, 0.3, &value));
-        RF_TRY(check_expected_change(trial, instance, price_at, &wanted, x, 0.3, &change, &scale));
-        if (!(fabs(value / pow(spot, wanted.power) - 1) < 1e-9)) {
-            return check_fail(trial, "that `prices` undoes `locate`", "they use different maps",
-                              "%.9g for a spot of %g", pow(value, 1.0 / wanted.power), spot);
-        }
-        if (!(fabs(change - expected) <= 1e-3 * scale + 1e-6 * value)) {
-            return check_fail(trial,
-                              "the same drift and variance of each asset as before the change",
-                              "a term of Ito's formula is missing from the new coefficients",
-                              "S%d^%d changes at %.6g a year, not %.6g", wanted.asset + 1,
-                              wanted.power, change, expected);
-        }
+    check_coefficients at;
+    check_locate(&trial->instance, check_spots, 0, x);
+    RF_TRY(check_coefficients_at(trial, &trial->instance, x, 0, &at));
+    bool flipped = fabs(at.c + *rate) < 1e-9;
+    for (int asset = 0; asset < check_shape_of(&trial->instance).assets; asset++) {
+        flipped = flipped || fabs(at.b[asset] / x[asset] + *rate) < 1e-9;
     }
-    return RF_OK;
+    return flipped ? check_fail(
+                         trial, "that a positive rate makes prices grow and discounts values",
+                         "a flipped sign: U_tau = ... + b U' - c U, with b = rate S and c = rate",
+                         "b / S = %g and c = %g at a rate of %g", at.b[0] / x[0], at.c, *rate)
+                   : RF_OK;
+}
+
+static rf_status variables(check_trial *trial)
+{
+    RF_TRY(shape(trial));
+    return check_change_of_variables(trial);
+}
+
+static rf_status numeraire(check_trial *trial)
+{
+    RF_TRY(shape(trial));
+    return check_change_of_numeraire(trial);
 }
 
 static const check checks[] = {
@@ -354,10 +329,12 @@ static const check checks[] = {
     {"the spread of each asset", spreads},
     {"finite coefficients on lattices", lattices},
     {"a semidefinite M", semidefinite},
+    {"the sign of any rate", rate_signs},
     {"changes in time", changes},
     {"shifts", shifts},
     {"any nonlocal term", nonlocal},
     {"any change of variables", variables},
+    {"any change of numeraire", numeraire},
 };
 
 const check_suite check_model = {checks, CHECK_COUNT(checks), lattices};

@@ -236,7 +236,8 @@ rf_status check_rig_build(check_trial *trial, check_rig *rig)
 {
     RF_TRY(check_rig_mesh(trial, rig));
     rf_instance *parts = rig->parts;
-    RF_TRY(check_partner(trial, RF_DIFFUSION, "'nine_point'", &parts[RF_DIFFUSION]));
+    RF_TRY(check_partner(trial, RF_DIFFUSION, rig->fitted_sides ? "'fitted_mpfa'" : "'nine_point'",
+                         &parts[RF_DIFFUSION]));
     RF_TRY(check_partner(trial, RF_CONVECTION, "'central'", &parts[RF_CONVECTION]));
     RF_TRY(check_partner(trial, RF_SOLVER, "'klu'", &parts[RF_SOLVER]));
     const rf_kind kind = trial->instance.plugin->kind;

@@ -35,6 +35,7 @@ typedef struct check_rig {
     double jump;
     check_shape shape;
     bool has_obstacle; /* U may not fall below CHECK_OBSTACLE */
+    bool fitted_sides; /* the diffusion is "fitted_mpfa", which marks the first faces */
     bool open[2];      /* the low or high sides take the plugin under test, not values */
 
     /* check_rig_build fills in the rest. Time runs from 1 back to 0. */
@@ -80,6 +81,7 @@ double check_rig_distance(const check_rig *rig, const double *a, const double *b
 /* `rig` gives the coefficients and the spacing. */
 rf_status check_space_order(check_trial *trial, check_rig rig);
 rf_status check_space_stability(check_trial *trial, check_rig rig, const char *cause);
+rf_status check_upwind_direction(check_trial *trial);
 rf_status check_conservation(check_trial *trial);
 rf_status check_vanishing_diffusion(check_trial *trial);
 rf_status check_digest_operator(check_trial *trial, check_rig *rig);
@@ -97,5 +99,8 @@ typedef struct check_misfit {
 void check_compare(check_misfit *misfit, double seen, double expected);
 bool check_fits(const check_misfit *misfit, double tolerance);
 bool check_is_flipped(const check_misfit *misfit);
+
+/* Compares A U with div f for U = 1 on price axes, where it shows each face's flow counted once. */
+rf_status check_carried_constant(check_trial *trial, bool fitted_sides, check_misfit *misfit);
 
 #endif

@@ -85,7 +85,8 @@ bool check_fits(const check_misfit *misfit, double tolerance)
     return misfit->error <= tolerance * (misfit->scale > 0 ? misfit->scale : 1);
 }
 
+/* Everywhere, or at the worst place, as when one axis alone is at fault. */
 bool check_is_flipped(const check_misfit *misfit)
 {
-    return misfit->flipped < 0.2 * misfit->error;
+    return fmin(misfit->flipped, 10 * fabs(misfit->seen + misfit->expected)) < 0.2 * misfit->error;
 }

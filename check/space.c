@@ -117,21 +117,90 @@ rf_status check_conservation(check_trial *trial)
                       "%.3g of the flow is made or lost", fabs(net) / gross);
 }
 
-/* Prices start at 0, where M vanishes, and perfect correlation makes M singular everywhere. The
- * core refuses an operator that is not finite. */
-rf_status check_vanishing_diffusion(check_trial *trial)
+/* A sawtooth is damped by a scheme that leans upwind, left alone by a central one, and fed by one
+ * that leans downwind. */
+rf_status check_upwind_direction(check_trial *trial)
+{
+    for (int flow = -1; flow <= 1; flow += 2) {
+        check_rig rig = {.intervals = 2 * RF_MAX_REACH, .diffusivity = 1e-9, .flow = flow};
+        RF_TRY(check_rig_build(trial, &rig));
+        const rf_mesh *mesh = &rig.mesh;
+        const size_t centre = RF_MAX_REACH * (1 + (mesh->axes > 1 ? mesh->stride[1] : 0) +
+                                              (mesh->axes > 2 ? mesh->stride[2] : 0));
+        double *teeth = check_allocate(trial, mesh->total, double);
+        for (int axis = 0; axis < mesh->axes; axis++) {
+            for (size_t node = 0; node < mesh->total; node++) {
+                teeth[node] = rf_mesh_index(mesh, axis, node) % 2 == 0 ? 1 : -1;
+            }
+            const double growth = check_rig_apply(trial, &rig, teeth)[centre] * teeth[centre];
+            if (growth > 1e-6) {
+                return check_fail(trial, "that a sawtooth does not grow",
+                                  "downwinding: in U_tau = div(f U) values travel along -f, so a "
+                                  "positive f takes its value from the higher node",
+                                  "it grows at the rate %.3g along axis %d", growth, axis + 1);
+            }
+        }
+    }
+    return RF_OK;
+}
+
+rf_status check_carried_constant(check_trial *trial, bool fitted_sides, check_misfit *misfit)
 {
     check_rig rig = {.intervals = 5,
-                     .from_zero = true,
+                     .spacing = CHECK_ROUGH,
                      .price_axes = true,
                      .diffusivity = 1,
-                     .correlation = 1,
-                     .flow = 1};
+                     .flow = 1,
+                     .shape = CHECK_CONSTANT,
+                     .fitted_sides = fitted_sides};
     RF_TRY(check_rig_build(trial, &rig));
-    const double *rates = check_rig_apply(trial, &rig, check_rig_noise(trial, &rig, 0));
-    return isfinite(check_rig_distance(&rig, rates, NULL))
-               ? RF_OK
-               : rf_fail(trial->host, RF_NUMERICAL, "the operator is not finite");
+    const double *rates = check_rig_apply(trial, &rig, check_rig_values(trial, &rig, 0));
+    *misfit = (check_misfit){0};
+    for (size_t node = 0; node < rig.mesh.total; node++) {
+        double x[RF_MAX_AXES];
+        check_rig_point(&rig, node, x);
+        if (check_rig_depth(&rig, node) > 0) {
+            check_compare(misfit, rates[node], check_rig_rate(&rig, x, 0));
+        }
+    }
+    return RF_OK;
+}
+
+/* Prices start at 0, where M vanishes, and perfect correlation makes M singular everywhere. A
+ * volatility, a drift or both may be 0 as well. */
+rf_status check_vanishing_diffusion(check_trial *trial)
+{
+    static const struct {
+        double diffusivity;
+        double flow;
+        const char *where;
+    } cases[] = {{1, 1, "at S = 0, or at a correlation of 1"},
+                 {1, 0, "where f is 0"},
+                 {0, 1, "where M is 0"},
+                 {0, 0, "where M and f are both 0"}};
+    for (size_t k = 0; k < CHECK_COUNT(cases); k++) {
+        check_rig rig = {.intervals = 5,
+                         .from_zero = true,
+                         .price_axes = true,
+                         .diffusivity = cases[k].diffusivity,
+                         .correlation = 1,
+                         .flow = cases[k].flow};
+        rf_status status = check_rig_build(trial, &rig);
+        if (status == RF_OK) {
+            const double *rates = check_rig_apply(trial, &rig, check_rig_noise(trial, &rig, 0));
+            status = isfinite(check_rig_distance(&rig, rates, NULL)) ? RF_OK : RF_NUMERICAL;
+        }
+        if (status == RF_NUMERICAL) {
+            return check_fail(trial, "finite weights",
+                              "0 / 0, or the logarithm of 0: take the limit", "NaN or infinity %s",
+                              cases[k].where);
+        }
+        if (k > 0 && (status == RF_UNSUPPORTED || status == RF_INVALID)) {
+            return check_note(trial, "it declines equations %s", cases[k].where);
+        }
+        RF_TRY(status);
+    }
+    return RF_OK;
 }
 
 rf_status check_digest_operator(check_trial *trial, check_rig *rig)

@@ -4,12 +4,22 @@
 
 #include <math.h>
 
-/* Marches from `initial` over the rig's whole year. */
-static rf_status march(check_rig *rig, const double *initial, bool rough, size_t steps)
+static rf_status start_from(check_rig *rig, const double *initial, bool rough)
 {
     memcpy(rf_march_values(rig->march), initial, rig->mesh.total * sizeof *initial);
-    RF_TRY(rf_march_restart(rig->march, rough));
+    return rf_march_restart(rig->march, rough);
+}
+
+/* Marches from `initial` over what is left of the rig's year. */
+static rf_status march(check_rig *rig, const double *initial, bool rough, size_t steps)
+{
+    RF_TRY(start_from(rig, initial, rough));
     return rf_march_advance(rig->march, 0, steps);
+}
+
+static double final_error(check_trial *trial, const check_rig *rig)
+{
+    return check_rig_distance(rig, rf_march_values(rig->march), check_rig_values(trial, rig, 1));
 }
 
 static check_rig mild_rig(check_shape shape)
@@ -93,8 +103,7 @@ static rf_status order_on(check_trial *trial, check_rig rig, const char *cause)
     for (int k = 0; k < 2; k++) {
         RF_TRY(check_rig_build(trial, &rigs[k]));
         RF_TRY(march(&rigs[k], check_rig_values(trial, &rigs[k], 0), true, (size_t)24 << k));
-        errors[k] = check_rig_distance(&rigs[k], rf_march_values(rigs[k].march),
-                                       check_rig_values(trial, &rigs[k], 1));
+        errors[k] = final_error(trial, &rigs[k]);
     }
     return check_order(trial, errors[0], errors[1], negligible, cause);
 }
@@ -102,8 +111,44 @@ static rf_status order_on(check_trial *trial, check_rig rig, const char *cause)
 static rf_status forcing(check_trial *trial)
 {
     return order_on(trial, mild_rig(CHECK_QUADRATIC),
-                    "the source, the boundary values or the cross terms are left out, or taken at "
-                    "the wrong time");
+                    "the source, the boundary values or the cross terms are left out, have a "
+                    "flipped sign, or are taken at the wrong time");
+}
+
+/* Dates cut a march into stretches, each with its own step: here the second's is half as long. */
+static rf_status changing_steps(check_trial *trial)
+{
+    check_rig rigs[2] = {mild_rig(CHECK_QUADRATIC), mild_rig(CHECK_QUADRATIC)};
+    double errors[2];
+    for (int k = 0; k < 2; k++) {
+        check_rig *rig = &rigs[k];
+        RF_TRY(check_rig_build(trial, rig));
+        RF_TRY(start_from(rig, check_rig_values(trial, rig, 0), true));
+        RF_TRY(rf_march_advance(rig->march, 0.5, (size_t)12 << k));
+        RF_TRY(rf_march_advance(rig->march, 0, (size_t)24 << k));
+        errors[k] = final_error(trial, rig);
+    }
+    return check_order(trial, errors[0], errors[1], negligible,
+                       "it keeps factors, weights or earlier values from a step of another length");
+}
+
+/* A dividend or an exercise date rewrites the values between two steps. A constant then stays. */
+static rf_status restarts(check_trial *trial)
+{
+    check_rig rig = mild_rig(CHECK_CONSTANT);
+    RF_TRY(check_rig_build(trial, &rig));
+    if (steady_fields(trial) != RF_OK) {
+        return check_note(trial, "not tried, since a constant field moves without one");
+    }
+    RF_TRY(start_from(&rig, check_rig_noise(trial, &rig, 1), true));
+    RF_TRY(rf_march_advance(rig.march, 0.5, 16));
+    RF_TRY(march(&rig, check_rig_values(trial, &rig, 0), true, 16));
+    const double left = final_error(trial, &rig);
+    return left < 1e-6
+               ? RF_OK
+               : check_fail(trial, "that a restart forgets all earlier values",
+                            "it keeps values from earlier steps though system->restart is set",
+                            "a constant field moved by %.3g", left);
 }
 
 static rf_status stretched(check_trial *trial)
@@ -194,6 +239,8 @@ static const check checks[] = {
     {"constant and linear fields", steady_fields},
     {"order on a decaying wave", decay},
     {"order with a source and moving sides", forcing},
+    {"order with steps of two lengths", changing_steps},
+    {"a restart", restarts},
     {"order on stretched grids", stretched},
     {"order with coefficients that vary in time", varying},
     {"order with a nonlocal term", nonlocal},

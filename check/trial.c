@@ -81,6 +81,9 @@ static void explain_error(check_trial *trial, rf_status status, bool set_up)
     if (!set_up) {
         cause = "setup refuses its defaults or an axis count that the descriptor declares; if the "
                 "sample parameters do not suit it, give others with --with";
+    } else if (strstr(error->message, "blew up") != NULL && strstr(error->message, "nan") == NULL &&
+               strstr(error->message, "inf ") == NULL) {
+        cause = "a flipped sign, downwinding, or a step that is not stable";
     } else if (status == RF_NUMERICAL || strstr(error->message, "not finite") != NULL) {
         cause = "NaN or infinity in its output: look for 0 / 0, or the root or logarithm of a "
                 "negative number";

@@ -1,21 +1,29 @@
 #!/usr/bin/env bash
-# Each fault is one edit to a template that passes every check (see frozen/ and test_new.sh).
+# Each fault is one edit to a template or a plugin that passes every check.
 # shellcheck source=tests/support/shell.sh
 source "$SOURCE_DIR/tests/support/shell.sh"
 
 # caught KIND OLD NEW CHECK WORDS [FLAG...]: with OLD changed to NEW, that check fails and says so.
+# In place of KIND, for its template, may stand a plugin's file.
 caught() {
-    local source check=$4 words=$5
-    source=$(<"$SOURCE_DIR/templates/$1.c")
+    local source check=$4 words=$5 file=$SOURCE_DIR/templates/$1.c name=example
+    if [[ $1 == */* ]]; then
+        file=$SOURCE_DIR/$1
+        name=$(basename "$1" .c)
+    fi
+    source=$(<"$file")
+    source=${source/'#include "fitted.h"'/"$(<"$SOURCE_DIR/plugins/diffusion/fitted.h")"}
     assert_has "$source" "$2"
     printf '#include <%s.h>\n' math stdio stdlib >faulty.c
     printf '%s\n' "${source/"$2"/"$3"}" >>faulty.c
-    "$CC" -shared -fPIC -I "$SOURCE_DIR/include" faulty.c -o example.so -lm
-    expect 1 rhoflux check example.so "${@:6}"
+    "$CC" -shared -fPIC -I "$SOURCE_DIR/include" -I "${file%/*}" faulty.c -o "$name.so" -lm
+    expect 1 rhoflux check "$name.so" "${@:6}"
     assert_has "$out" "FAIL  $check"
     assert_has "$(grep -A3 -F "FAIL  $check" <<<"$out")" "$words"
 }
 
+fitted=plugins/diffusion/fitted_fv.c
+defaultable=tests/frozen/plugins/model/defaultable.c
 flux='faces->area[face] * m[face] / faces->distance[face]'
 
 test_a_flipped_sign() {
@@ -28,11 +36,18 @@ test_a_flipped_sign() {
     caught formula "- owed * normal" "+ owed * normal" "the payoff at maturity" "flipped sign"
     caught solver "values[row] -= *" "values[row] += *" "an unsymmetric system" "flipped sign"
     caught grid "low + (high" "low - (high" "increasing nodes" "flipped sign"
+    caught grid "- spread->shift;" "+ spread->shift;" "increasing nodes" "a displaced price"
+    caught diffusion "$flux" "(axis == 2 ? -1 : 1) * $flux" "linear fields, 3 axes" "flipped sign"
+    caught "$fitted" "0.5 * (a - b)" "-0.5 * (a - b)" "faces next to S = 0" "flipped sign"
+    caught model "rate * at" "rate * -at" "the sign of any rate" "flipped sign"
+    caught model "self)->rate;" "self)->rate * -1;" "the sign of any rate" "flipped sign"
 }
 
 test_downwinding() {
     caught convection "= scheme->upwinding" "= -scheme->upwinding" "the upwind direction" "downwinding"
     assert_has "$out" "FAIL  stability"
+    caught "$fitted" "b / expm1(z)" "-b / expm1(-z) - (z > 30 ? 2 * b : z < -30 ? 0 : b)" \
+        "any convection that it carries" "downwinding"
 }
 
 test_a_formula_right_only_on_uniform_grids() {
@@ -46,12 +61,16 @@ test_an_overstated_order() {
     caught diffusion ".order = 2" ".order = 3" "order on uniform grids" "overstated"
     caught convection "? 2 : 1" "? 2 : 2" "order on uniform grids" "overstated"
     caught timestep ".order = 1" ".order = 2" "order on a decaying wave" "overstated"
+    caught convection ".order = 1" ".order = 2" "the listed order" "overstated"
+    caught boundary '"example",' '"example", .order = 3,' "descriptor" "overstated"
 }
 
 test_nan_output() {
     caught diffusion "$flux" "sqrt(-m[face])" "constant fields" "NaN"
     caught timestep "+= step * source[node]" "= NAN" "order with a source" "NaN"
     caught payoff "fabs(prices" "sqrt(prices" "finite values" "NaN"
+    caught diffusion "* m[face]" "* m[face] * m[face] / m[face]" "vanishing" "NaN or infinity where M is 0"
+    caught convection "fabs(flow)" "flow * flow / fabs(flow)" "vanishing" "NaN or infinity where f is 0"
 }
 
 test_a_crash_or_an_exit() {
@@ -82,6 +101,28 @@ test_state_or_output_that_a_plugin_must_not_have() {
     caught diffusion "const double transmissibility =" "static double transmissibility; transmissibility =" \
         "no mutable globals" "static"
     caught grid "(void)self;" 'puts("here");' "silence" "it printed: here"
+}
+
+test_convection_that_is_counted_twice_or_never() {
+    caught convection "faces->velocity" "faces->sampler->velocity(faces->sampler, flux->axis, RF_AT_FACES(flux->axis))" \
+        "faces that the diffusion has marked" "faces->velocity"
+    caught diffusion "low[face] =" "faces->marked[face] = 1; low[face] =" "any convection" "that it marks"
+}
+
+test_a_timestep_that_remembers_too_much() {
+    local witness=tests/frozen/plugins/timestep/witness.c
+    caught "$witness" "const size_t total = system->mesh->total;" \
+        "const size_t total = system->mesh->total; double *first = own->guess + total;
+         step = *first = *first > 0 ? *first : step;" "order with steps of two lengths" "another length"
+    caught "$witness" "system->apply(system, values, own->known);" \
+        "if (system->restart) values[total / 2] += own->known[total / 2]; system->apply(system, values, own->known);" \
+        "a restart" "system->restart"
+}
+
+test_a_wrong_change_of_variables_or_numeraire() {
+    caught "$defaultable" "power - 0.5" "power" "any change of variables" "Ito"
+    caught "$defaultable" "(model->power - 0.5)" "-0.5" "any change of numeraire" "Ito"
+    caught "$defaultable" ".numeraire = numeraire" ".numeraire = 0" "descriptor" 'needs "numeraire"'
 }
 
 test_faults_of_the_other_kinds() {
