@@ -270,6 +270,21 @@ static rf_status names_of(const rf_context *context, rf_kind kind, rf_spec **nam
     return rf_spec_is_whole(*names) ? RF_OK : out_of_memory(error);
 }
 
+/* ` (it is a convection plugin)`, for a name given in the wrong field; or nothing. */
+static rf_phrase other_kind_hint(const rf_context *context, const char *name)
+{
+    rf_phrase hint = {""};
+    char path[PATH_ROOM];
+    for (size_t k = 0; k < context->folder_count * RF_KIND_COUNT && rf_is_name(name); k++) {
+        const rf_kind kind = (rf_kind)(k % RF_KIND_COUNT);
+        if (locate(context->folders[k / RF_KIND_COUNT], kind, name, path)) {
+            (void)snprintf(hint.text, sizeof hint.text, " (it is a %s plugin)", rf_kind_name(kind));
+            break;
+        }
+    }
+    return hint;
+}
+
 static rf_status refuse_name(const rf_context *context, rf_kind kind, const char *name,
                              rf_error *error)
 {
@@ -283,10 +298,12 @@ static rf_status refuse_name(const rf_context *context, rf_kind kind, const char
     }
     rf_spec_free(names);
     RF_TRY(status);
+    const rf_phrase hint =
+        options.best[0] != '\0' ? rf_options_hint(&options) : other_kind_hint(context, name);
     const bool none = options.list[0] == '\0';
     return rf_error_set(
         error, RF_INVALID, NULL, "unknown %s plugin \"%s\"%s; %s%s", rf_kind_name(kind),
-        rf_printable(name).text, rf_options_hint(&options).text,
+        rf_printable(name).text, hint.text,
         none ? "no plugin folder holds any (see RHOFLUX_PLUGIN_PATH)" : "there are ", options.list);
 }
 

@@ -121,9 +121,8 @@ static rf_status find_choice(const rf_host *host, rf_kind kind, const rf_spec *c
 {
     const char *name =
         rf_spec_as_text(rf_spec_count(choice) > 0 ? rf_spec_item(choice, 0) : choice);
-    if ((name == NULL || rf_spec_count(choice) > 1) && choice != NULL &&
-        !rf_spec_is_whole(choice)) {
-        return rf_fail(host, RF_NO_MEMORY, "out of memory while the input was put together");
+    if (name == NULL || rf_spec_count(choice) > 1) {
+        RF_TRY(rf_check_whole(host, choice));
     }
     if (name == NULL) {
         return rf_refuse_type(

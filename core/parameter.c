@@ -88,7 +88,7 @@ static rf_status read_one(const rf_host *host, const char *owner, const rf_param
     return RF_OK;
 }
 
-static rf_status check_whole(const rf_host *host, const rf_spec *spec)
+rf_status rf_check_whole(const rf_host *host, const rf_spec *spec)
 {
     return spec == NULL || rf_spec_is_whole(spec)
                ? RF_OK
@@ -98,7 +98,7 @@ static rf_status check_whole(const rf_host *host, const rf_spec *spec)
 rf_status rf_read_parameter(const rf_host *host, const rf_parameter *parameter,
                             const rf_spec *value, void *settings)
 {
-    RF_TRY(check_whole(host, value));
+    RF_TRY(rf_check_whole(host, value));
     return read_one(host, "the problem", parameter, value, settings);
 }
 
@@ -124,7 +124,7 @@ static rf_status check_key(const rf_host *host, const rf_declarations *declarati
 rf_status rf_read_parameters(const rf_host *host, const rf_declarations *declarations,
                              const rf_spec *table, void *settings)
 {
-    RF_TRY(check_whole(host, table));
+    RF_TRY(rf_check_whole(host, table));
     if (table != NULL && rf_spec_type_of(table) != RF_SPEC_TABLE) {
         return rf_refuse(host, NULL, "%s must be a table, not %s", declarations->owner,
                          rf_describe(table).text);

@@ -22,6 +22,9 @@ rf_status rf_read_rows(const rf_host *host, const rf_parameter *declared, const 
 
 rf_status rf_refuse_type(const rf_host *host, const char *wanted, const rf_spec *value);
 
+/* RF_NO_MEMORY if memory ran out while the spec, which may be null, was put together. */
+rf_status rf_check_whole(const rf_host *host, const rf_spec *spec);
+
 /* Each passes a status on, and puts a name or an index (from 0) before a failure's field. */
 rf_status rf_within(const rf_host *host, const char *name, rf_status status);
 rf_status rf_within_item(const rf_host *host, size_t index, rf_status status);

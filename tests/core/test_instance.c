@@ -14,6 +14,7 @@ static void bad_choices_are_refused_under_the_name_of_their_kind(void **state)
          "diffusion \"mpfa_o\" has no parameter \"tensr\" (did you mean \"tensor\"?)"},
         {RF_DIFFUSION, "'tfpa'",
          "diffusion: unknown diffusion plugin \"tfpa\" (did you mean \"tpfa\"?)"},
+        {RF_DIFFUSION, "'upwind1'", "\"upwind1\" (it is a convection plugin)"},
         {RF_DIFFUSION, "'../grid/sinh'", "unknown diffusion plugin"},
         {RF_DIFFUSION, "{ 'mpfa_o', 'cell' }", "diffusion[2]: the text \"cell\" has no name"},
         {RF_DIFFUSION, "{ tensor = 'cell' }", "diffusion: must be a plugin's name"},
