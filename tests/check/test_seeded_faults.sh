@@ -111,9 +111,9 @@ test_convection_that_is_counted_twice_or_never() {
 
 test_a_timestep_that_remembers_too_much() {
     local witness=tests/frozen/plugins/timestep/witness.c
-    caught "$witness" "const size_t total = system->mesh->total;" \
-        "const size_t total = system->mesh->total; double *first = own->guess + total;
-         step = *first = *first > 0 ? *first : step;" "order with steps of two lengths" "another length"
+    caught "$witness" "arrays *own = work;" \
+        "arrays *own = work; static _Thread_local double first; step = first = tau > 0 ? first : step;" \
+        "order with steps of two lengths" "another length"
     caught "$witness" "system->apply(system, values, own->known);" \
         "if (system->restart) values[total / 2] += own->known[total / 2]; system->apply(system, values, own->known);" \
         "a restart" "system->restart"

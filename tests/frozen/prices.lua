@@ -1,5 +1,5 @@
--- Prices with the plugins of version 1. At S = K = 100, r = 0.05, vol = 0.2 and T = 1, Black-Scholes
--- gives the call, vega and rho below.
+-- Prices with the plugins of version 1. At S = K = 100, r = 0.05, vol = 0.2 and T = 1,
+-- Black-Scholes gives the call, vega and rho below.
 local rf = require "rhoflux"
 
 local CALL, VEGA, RHO, AMERICAN_PUT = 10.450584, 37.524035, 53.232482, 6.0904
@@ -9,7 +9,8 @@ local function near(what, got, wanted, tolerance)
 end
 
 local function problem(model, payoff)
-  return { model = model, payoff = payoff or { "last_call", strike = 100 }, maturity = 1, spot = 100 }
+  payoff = payoff or { "last_call", strike = 100 }
+  return { model = model, payoff = payoff, maturity = 1, spot = 100 }
 end
 
 local function solve(given, changes)
@@ -30,7 +31,8 @@ local risky = { "defaultable", rate = curve, vol = 0.2, hazard = 0.02 }
 local paying = { "defaultable", rate = 0.03, vol = 0.2, hazard = 0.02, coupon = 2 }
 near("default", solve(problem(risky)), CALL, 5e-3)
 near("a coupon", solve(problem(paying)), CALL + 2 * (1 - math.exp(-0.05)) / 0.05, 5e-3)
-near("a grid's own size", solve(problem(plain), { grid = "whole", size = false, boundary = "given" }), CALL, 5e-3)
+local whole = { grid = "whole", size = false, boundary = "given" }
+near("a grid's own size", solve(problem(plain), whole), CALL, 5e-3)
 
 local american = problem(plain, { "vanilla", type = "put", strike = 100 })
 american.exercise = "american"
@@ -56,7 +58,8 @@ barred.barrier = { type = "down_out", level = 90 }
 near("a formula with a barrier", rf.exact(barred), 8.665472, 1e-6)
 
 local sum = problem({ "black_scholes", rate = 0, vol = 0.2 }, {
-  "every_type", integer = 4, flag = true, choice = "two", numbers = { 1, 8 }, choices = { "two", "zero" },
+  "every_type", integer = 4, flag = true, choice = "two",
+  numbers = { 1, 8 }, choices = { "two", "zero" },
   lists = { { 1 }, { 1, 16 } }, matrix = { { 1, 1 }, { 1, 32 } }, field = 128,
   curves = { 1, { times = { 0.5, 2 }, values = { 1, 64 } } },
   callback = function() return 256 end,
