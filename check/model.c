@@ -34,7 +34,7 @@ static rf_status spread_of(check_trial *trial, int axis, double deviations, rf_s
 {
     double start[RF_MAX_AXES];
     check_locate(&trial->instance, check_spots, 0, start);
-    const rf_spread_request request = {sizeof request, axis, start, 1, deviations};
+    const rf_spread_request request = {sizeof request, axis, start, 1, deviations, true};
     *spread = (rf_spread){.size = sizeof *spread};
     RF_TRY(rf_blame(trial->host, &trial->instance,
                     operations_of(trial)->spread(trial->instance.self, &request, spread)));

@@ -70,8 +70,9 @@ static double bar(texture kind, size_t count, const changes *seen)
     return settling < 2.0 ? fmax(error, 2.0 * seen->value[0] / fmax(settling - 1.0, 0.1)) : error;
 }
 
-/* A level that is too coarse to see two dates apart has a leading error that is not yet the final
- * one. There are about six intervals to a standard deviation at maturity. */
+/* A level that is too coarse to see two dates apart, or to follow a correlation near 1, has a
+ * leading error that is not yet the final one. There are about six intervals to a standard
+ * deviation at maturity. */
 static texture texture_of(const pricer *job, const family *levels)
 {
     const level *last = &levels->levels[levels->count - 1];
@@ -80,7 +81,8 @@ static texture texture_of(const pricer *job, const family *levels)
         intervals = fmax(intervals, (double)last[-1].resolution.count[i] - 1.0);
     }
     const double resolved = intervals / 6.0 * sqrt(last->shortest_gap / job->problem.maturity);
-    return last->has_ridges || resolved < 1.0 ? ERRATIC : job->texture;
+    const bool is_unresolved = resolved < 1.0 || (double)last[-1].steps < job->degeneracy;
+    return last->has_ridges || is_unresolved ? ERRATIC : job->texture;
 }
 
 estimate rf_extrapolate(const pricer *job, const family *levels, size_t count, const double *values)

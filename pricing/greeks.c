@@ -37,18 +37,34 @@ static double relative_error(const pricer *job, const family *levels, int first,
     return largest.error / largest.value;
 }
 
-/* A Greek can depend on an axis that the price does not, and its error shows only under refinement.
- * So the last levels are solved again with such axes doubling like the others. */
-static rf_status thaw(pricer *job, family *levels)
+static rf_status has_tight_axis(const problem *given, const resolution *tight, bool *found)
 {
-    if (levels->coarsest.frozen == 0) {
+    const resolution roomy = rf_around_spot(given);
+    for (int axis = 0; axis < given->shape.axes; axis++) {
+        rf_spread spreads[2];
+        RF_TRY(rf_axis_spread(given, tight, axis, tight->deviations, &spreads[0]));
+        RF_TRY(rf_axis_spread(given, &roomy, axis, tight->deviations, &spreads[1]));
+        *found |= spreads[0].high != spreads[1].high;
+    }
+    return RF_OK;
+}
+
+/* A Greek can depend on an axis that the price does not. If the price froze such an axis, or gave
+ * it no range, the last levels are solved again with room on it, and doubling like the others. */
+static rf_status make_room(pricer *job, family *levels)
+{
+    const unsigned frozen = levels->coarsest.frozen;
+    bool lacks_room = frozen != 0;
+    RF_TRY(has_tight_axis(&job->problem, &levels->coarsest, &lacks_room));
+    if (!lacks_room) {
         return RF_OK;
     }
     resolution wanted = levels->levels[levels->count - FEWEST_LEVELS].resolution;
-    const unsigned frozen = wanted.frozen;
     wanted.frozen = levels->coarsest.frozen = 0;
+    wanted.is_tight = false;
+    wanted.accuracy = fmin(wanted.accuracy, 1e-8); /* a kink moves little across a narrow axis */
     for (int axis = 0; axis < job->problem.shape.axes; axis++) {
-        wanted.count[axis] = (frozen >> axis & 1U) != 0 ? 7 : wanted.count[axis];
+        wanted.count[axis] = (frozen >> axis & 1U) != 0 ? FEWEST_INTERVALS + 1 : wanted.count[axis];
     }
     for (levels->count = 0; levels->count < FEWEST_LEVELS; levels->count++) {
         RF_TRY(rf_level_compute(job, &wanted, NULL, &levels->levels[levels->count]));
@@ -149,7 +165,7 @@ rf_status rf_greeks_by_grid(pricer *job, const verdict *found, rf_greeks *greeks
     }
     *levels = found->family;
     job->may_time_out = false; /* the Greeks come on top of max_seconds, at a known multiple */
-    RF_TRY(thaw(job, levels));
+    RF_TRY(make_room(job, levels));
     RF_TRY(refine_for_greeks(job, levels));
 
     start_greeks(given, greeks);

@@ -34,14 +34,23 @@ static double total_dividends(const problem *given, int axis)
     return total;
 }
 
-rf_status rf_axis_spread(const problem *given, const double *start, int axis, double deviations,
-                         rf_spread *spread)
+resolution rf_around_spot(const problem *given)
 {
+    resolution around = {0};
+    rf_problem_locate(given, given->spot, 0.0, around.start);
+    return around;
+}
+
+rf_status rf_axis_spread(const problem *given, const resolution *around, int axis,
+                         double deviations, rf_spread *spread)
+{
+    const double *start = around->start;
     const rf_spread_request request = {.size = sizeof request,
                                        .axis = axis,
                                        .start = start,
                                        .maturity = fmax(given->maturity, 1e-10),
-                                       .deviations = deviations};
+                                       .deviations = deviations,
+                                       .for_greeks = !around->is_tight};
     *spread = (rf_spread){.size = sizeof *spread};
     RF_TRY(rf_blame(given->host, &given->model,
                     model_of(given)->spread(given->model.self, &request, spread)));
@@ -179,10 +188,10 @@ static rf_status find_range(axis_plan *plan, const method *chosen)
     }
     RF_TRY(rf_problem_need_spot(
         given, "for this grid, which is laid around it; or give the grid a range"));
-    RF_TRY(rf_axis_spread(given, wanted->start, plan->axis, wanted->deviations, &plan->spread));
+    RF_TRY(rf_axis_spread(given, wanted, plan->axis, wanted->deviations, &plan->spread));
     plan->wide = (rf_spread){.low = -DBL_MAX, .high = DBL_MAX};
     if (!rf_fixes_range(chosen) && (wanted->widened || given->barrier_count > 0)) {
-        RF_TRY(rf_axis_spread(given, wanted->start, plan->axis, wanted->deviations + RANGE_MARGIN,
+        RF_TRY(rf_axis_spread(given, wanted, plan->axis, wanted->deviations + RANGE_MARGIN,
                               &plan->wide));
     }
     /* An event soon after today leaves detail at the spot that has had little time to spread. */

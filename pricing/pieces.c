@@ -97,13 +97,12 @@ static unsigned choose_numeraires(const growth *payoff, unsigned allowed)
 
 static rf_status spreads_widely(const problem *given, bool *is_wide)
 {
-    double start[RF_MAX_AXES];
-    rf_problem_locate(given, given->spot, 0.0, start);
+    const resolution today = rf_around_spot(given);
     for (int i = 0; i < given->shape.assets; i++) {
         rf_spread near;
         rf_spread far;
-        RF_TRY(rf_axis_spread(given, start, i, 1.0, &near));
-        RF_TRY(rf_axis_spread(given, start, i, 2.0, &far));
+        RF_TRY(rf_axis_spread(given, &today, i, 1.0, &near));
+        RF_TRY(rf_axis_spread(given, &today, i, 2.0, &far));
         if (!(near.low > 0.0)) {
             *is_wide = false;
             break;

@@ -71,42 +71,49 @@ rf_status rf_pricer_read_options(pricer *job, const rf_spec *spec, const rf_spec
     return RF_OK;
 }
 
-static rf_status has_cross_term_at(const problem *given, const rf_lattice *around, double time,
-                                   bool *found)
+static rf_status correlation_at(const problem *given, const rf_lattice *around, double time,
+                                double *strongest)
 {
-    double values[27];
-    for (int i = 0; i < around->axes; i++) {
-        for (int j = i + 1; j < around->axes; j++) {
+    double tensor[RF_MAX_AXES][RF_MAX_AXES][27];
+    for (int j = 0; j < around->axes; j++) {
+        for (int i = j; i >= 0; i--) {
             RF_TRY(rf_blame(
                 given->host, &given->model,
-                model_of(given)->diffusion(given->model.self, i, j, around, time, values)));
-            *found |= rf_largest_magnitude(given->host, rf_lattice_total(around), values) != 0.0;
+                model_of(given)->diffusion(given->model.self, i, j, around, time, tensor[i][j])));
+            for (size_t k = 0; i < j && k < rf_lattice_total(around); k++) {
+                const double cross = fabs(tensor[i][j][k]);
+                *strongest = cross > 0.0
+                                 ? fmax(*strongest, cross / sqrt(tensor[i][i][k] * tensor[j][j][k]))
+                                 : *strongest;
+            }
         }
     }
     return RF_OK;
 }
 
-/* Looks at and around the spot, after each change of the coefficients and at times in between. */
-static rf_status has_cross_terms(const problem *given, bool *found)
+/* The largest |M_ij| / sqrt(M_ii M_jj) at and around the spot, after each change of the
+ * coefficients and at times in between. */
+static rf_status find_correlation(const problem *given, double *strongest)
 {
-    double start[RF_MAX_AXES];
+    const resolution today = rf_around_spot(given);
     double nodes[RF_MAX_AXES][3] = {{0.0}};
     rf_lattice around = {given->shape.axes, {1, 1, 1}, {nodes[0], nodes[1], nodes[2]}};
-    rf_problem_locate(given, given->spot, 0.0, start);
     for (int axis = 0; axis < around.axes; axis++) {
         rf_spread spread;
-        RF_TRY(rf_axis_spread(given, start, axis, 2.0, &spread));
-        memcpy(nodes[axis], (double[]){spread.low, start[axis], spread.high}, sizeof nodes[axis]);
+        RF_TRY(rf_axis_spread(given, &today, axis, 2.0, &spread));
+        memcpy(nodes[axis], (double[]){spread.low, today.start[axis], spread.high},
+               sizeof nodes[axis]);
         around.count[axis] = 3;
     }
     double time = 0.0;
     do {
-        RF_TRY(has_cross_term_at(given, &around, time, found));
+        RF_TRY(correlation_at(given, &around, time, strongest));
         const double change = model_of(given)->next_change != NULL
                                   ? model_of(given)->next_change(given->model.self, time)
                                   : INFINITY;
-        time = fmin(change, time + given->maturity / 16.0);
-    } while (!*found && time < given->maturity);
+        const bool varies = (given->model.claims.traits & RF_VARIES_IN_TIME) != 0;
+        time = fmin(change, varies ? time + given->maturity / 16.0 : INFINITY);
+    } while (time < given->maturity);
     return RF_OK;
 }
 
@@ -123,9 +130,9 @@ static rf_status check_fitness(const pricer *job)
                          "cannot use exact values: no formula enters a price to a tolerance");
     }
     if ((chosen->diffusion.claims.traits & RF_DROPS_CROSS_TERMS) != 0) {
-        bool is_needed = job->wants_greeks && given->shape.axes > 1;
-        RF_TRY(has_cross_terms(given, &is_needed));
-        if (is_needed) {
+        double correlation = 0.0;
+        RF_TRY(find_correlation(given, &correlation));
+        if (correlation > 0.0 || (job->wants_greeks && given->shape.axes > 1)) {
             return rf_error_set(job->host->error, RF_UNSUPPORTED, "method.diffusion",
                                 "\"%s\" drops the cross terms that correlation gives model \"%s\", "
                                 "so %s would converge to a wrong number",
@@ -138,12 +145,11 @@ static rf_status check_fitness(const pricer *job)
 
 static rf_status find_constraints(const problem *given, rf_variables_request *request)
 {
-    double start[RF_MAX_AXES];
-    rf_problem_locate(given, given->spot, 0.0, start);
+    const resolution today = rf_around_spot(given);
     for (size_t k = 0; k < given->barrier_count; k++) {
         const rf_barrier *barrier = &given->barriers[k];
         rf_spread spread;
-        RF_TRY(rf_axis_spread(given, start, barrier->asset, barrier_reach, &spread));
+        RF_TRY(rf_axis_spread(given, &today, barrier->asset, barrier_reach, &spread));
         if (barrier->up ? barrier->level < spread.high : barrier->level > spread.low) {
             request->fixed |= 1U << barrier->asset;
         }
@@ -219,6 +225,9 @@ rf_status rf_pricer_prepare(pricer *job, const rf_spec *method_spec)
     RF_TRY(keeps_variables || given->changed_variables ? RF_OK : change_variables(given));
     RF_TRY(rf_method_read(given, method_spec, &rf_price_defaults, chosen));
     chosen->threads = chosen->threads > 0 ? chosen->threads : 1;
+    double correlation = 0.0;
+    RF_TRY(given->shape.axes > 1 ? find_correlation(given, &correlation) : RF_OK);
+    job->degeneracy = 1.0 / fmax(1.0 - correlation, 1e-9);
     job->order = leading_order(chosen);
     job->texture = find_texture(given, method_spec != NULL);
     return RF_OK;

@@ -6,7 +6,13 @@
 
 #include <rhoflux/price.h>
 
-enum { MAX_LEVELS = 16, FEWEST_LEVELS = 3, MAX_PROBES = 2 * RF_MAX_AXES, MAX_PIECES = 4 };
+enum {
+    MAX_LEVELS = 16,
+    FEWEST_LEVELS = 3,
+    FEWEST_INTERVALS = 6,
+    MAX_PROBES = 2 * RF_MAX_AXES,
+    MAX_PIECES = 4
+};
 
 /* What is read off each grid. The price is read at the spot and at probes around it. */
 enum {
@@ -56,6 +62,7 @@ typedef struct pricer {
     method method;
     double order; /* of the error's leading term */
     texture texture;
+    double degeneracy; /* 1 / (1 - |rho|) for the strongest correlation left between axes */
 
     double tolerance;
     double absolute_tolerance;
@@ -74,7 +81,7 @@ typedef struct verdict {
     family family;
     size_t fewest_levels; /* before it is judged */
     estimate price;
-    bool has_cut_off; /* the price's error includes it */
+    bool is_audited; /* the price's error includes those that refining does not show */
     double cut_off;
     size_t probed; /* the level that it was measured on, from 1 */
 } verdict;
@@ -106,6 +113,10 @@ typedef struct balance {
 } balance;
 
 rf_status rf_weigh_axes(pricer *job, const verdict *found, balance *weights);
+
+/* audit.c */
+
+rf_status rf_add_unseen_errors(pricer *job, verdict *found);
 
 /* extrapolate.c */
 

@@ -64,17 +64,19 @@ static rf_status start_family(search *state)
         .steps = (size_t)ceil((has_obstacle(job) ? 4.0 * state->scale : 6.0) * state->scale - 0.25),
         .deviations = state->deviations,
         .accuracy = fmin(planning_tolerance(job) * (jumps ? 0.1 : 10.0), 1e-3),
-        .refinement = 1};
+        .refinement = 1,
+        .is_tight = true};
+    plan->steps *= (size_t)fmin(ceil(job->degeneracy / 40.0), 4.0);
     levels->count = 0;
     state->trial->probed = 0;
     rf_problem_locate(given, given->spot, 0.0, plan->start);
     for (int axis = 0; axis < given->shape.axes; axis++) {
         rf_spread spread;
-        RF_TRY(rf_axis_spread(given, plan->start, axis, plan->deviations, &spread));
+        RF_TRY(rf_axis_spread(given, plan, axis, plan->deviations, &spread));
         plan->count[axis] =
             (size_t)fmax(round(intervals * (spread.share > 0.0 ? spread.share : 1.0) /
                                fmax(state->weights.thinning[axis], 1.0)),
-                         6.0) +
+                         FEWEST_INTERVALS) +
             1;
         if (state->weights.frozen_intervals[axis] > 0) {
             plan->count[axis] = state->weights.frozen_intervals[axis] + 1;
@@ -122,38 +124,6 @@ rf_status rf_family_refine(pricer *job, family *levels, bool *added)
     RF_TRY(status);
     levels->count++;
     *added = true;
-    return RF_OK;
-}
-
-/* Twice the change that more nodes outside the same ones make on one level. */
-static rf_status probe_cut_off(pricer *job, verdict *found, size_t count)
-{
-    const level *narrow = &found->family.levels[count - 1];
-    resolution wanted = narrow->resolution;
-    level wide;
-    wanted.widened = true;
-    const rf_status status = rf_level_compute_whole(job, &wanted, &wide);
-    found->probed = count;
-    found->cut_off = status == RF_NUMERICAL
-                         ? INFINITY
-                         : 2.0 * fabs(wide.reading[PRICE] - narrow->reading[PRICE]);
-    return status == RF_NUMERICAL ? RF_OK : status;
-}
-
-/* Coarse grids spread faster than the equation does, so a cheap level errs on the safe side. The
- * next one is tried if that would cost the tolerance. */
-static rf_status add_cut_off(pricer *job, verdict *found)
-{
-    const size_t count = found->family.count;
-    const double target = rf_pricer_target(job, found->price.value);
-    for (size_t tried = count - 2; tried <= count; tried++) {
-        const bool matters = found->price.error + found->cut_off > target &&
-                             found->cut_off > 0.2 * found->price.error;
-        const bool is_wanted =
-            tried == count - 2 || (tried == count - 1 && matters) || isinf(found->cut_off);
-        RF_TRY(found->probed < tried && is_wanted ? probe_cut_off(job, found, tried) : RF_OK);
-    }
-    found->price.error += found->cut_off;
     return RF_OK;
 }
 
@@ -254,8 +224,8 @@ static rf_status take_turn(search *state)
     trial->price.error += state->weights.frozen_error;
     const double target = rf_pricer_target(job, trial->price.value);
     const bool grids_suffice = trial->price.error <= target;
-    RF_TRY(grids_suffice ? add_cut_off(job, trial) : RF_OK);
-    trial->has_cut_off = grids_suffice;
+    RF_TRY(grids_suffice ? rf_add_unseen_errors(job, trial) : RF_OK);
+    trial->is_audited = grids_suffice;
     state->is_over = trial->price.error <= target;
     keep_if_better(state, state->is_over);
     if (state->is_over) {
@@ -301,5 +271,5 @@ rf_status rf_pricer_converge(pricer *job, verdict *best)
     while (!state.is_over) {
         RF_TRY(take_turn(&state));
     }
-    return best->has_cut_off ? RF_OK : add_cut_off(job, best);
+    return best->is_audited ? RF_OK : rf_add_unseen_errors(job, best);
 }

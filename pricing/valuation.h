@@ -17,6 +17,7 @@ typedef struct resolution {
      * many times the steps that its coarsest member does, and the mesh follows the contract. */
     size_t refinement;
     unsigned frozen; /* bit a: axis a hardly matters, and is the same throughout the family */
+    bool is_tight;   /* for a price alone: an axis without spread gets next to no range */
     bool widened;    /* with more nodes outside the same ones, out to RANGE_MARGIN */
     double start[RF_MAX_AXES]; /* today's point, around which the mesh is laid */
 } resolution;
@@ -24,8 +25,11 @@ typedef struct resolution {
 /* layout.c */
 
 /* The model's spread on an axis, made wide enough for the dividends. */
-rf_status rf_axis_spread(const problem *given, const double *start, int axis, double deviations,
-                         rf_spread *spread);
+rf_status rf_axis_spread(const problem *given, const resolution *around, int axis,
+                         double deviations, rf_spread *spread);
+
+/* A resolution with nothing but today's point. */
+resolution rf_around_spot(const problem *given);
 
 typedef struct layout {
     rf_mesh mesh;

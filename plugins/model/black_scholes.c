@@ -16,11 +16,15 @@ static const rf_parameter parameters[] = {
                    .help = "quanto: each asset's correlation with that exchange rate"),
 };
 
-static rf_status check_quanto(const lognormal *model, const rf_host *host)
+static rf_status check_counts(const lognormal *model, const rf_host *host)
 {
     const char *names[] = {"foreign_rate", "fx_vol", "fx_correlation"};
     const size_t counts[] = {model->foreign_rate.count, model->fx_vol.count,
                              model->fx_correlation.count};
+    if (model->yield.count != 1 && model->yield.count != model->vol.count) {
+        return rf_refuse(host, "yield", "has %zu values, but `vol` has %zu assets",
+                         model->yield.count, model->vol.count);
+    }
     if (counts[0] + counts[1] + counts[2] == 0) {
         return RF_OK;
     }
@@ -35,11 +39,19 @@ static rf_status check_quanto(const lognormal *model, const rf_host *host)
                          "has %zu values, but needs one for each of the %zu assets", counts[2],
                          model->vol.count);
     }
-    for (int i = 0; i < model->assets; i++) {
-        for (int j = 0; j < i; j++) {
-            const double *with_fx = model->fx_correlation.values;
+    return RF_OK;
+}
+
+static rf_status setup(void *self, const rf_setup *given)
+{
+    const lognormal *model = self;
+    RF_TRY(check_counts(model, given->host));
+    RF_TRY(lognormal_setup(self, given));
+    const double *with_fx = model->fx_correlation.values;
+    for (size_t i = 0; i < model->fx_correlation.count; i++) {
+        for (size_t j = 0; j < i; j++) {
             if (determinant(model->rho[i][j], with_fx[i], with_fx[j]) < -1e-12) {
-                return rf_refuse(host, "fx_correlation",
+                return rf_refuse(given->host, "fx_correlation",
                                  "cannot be %g and %g for assets whose own correlation is %g: "
                                  "together they are not positive semidefinite",
                                  with_fx[j], with_fx[i], model->rho[i][j]);
@@ -47,17 +59,6 @@ static rf_status check_quanto(const lognormal *model, const rf_host *host)
         }
     }
     return RF_OK;
-}
-
-static rf_status setup(void *self, const rf_setup *given)
-{
-    const lognormal *model = self;
-    if (model->yield.count != 1 && model->yield.count != model->vol.count) {
-        return rf_refuse(given->host, "yield", "has %zu values, but `vol` has %zu assets",
-                         model->yield.count, model->vol.count);
-    }
-    RF_TRY(lognormal_setup(self, given));
-    return check_quanto(model, given->host);
 }
 
 RF_OPERATIONS(rf_model, LOGNORMAL_OPERATIONS);

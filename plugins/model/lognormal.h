@@ -114,7 +114,12 @@ static inline rf_status lognormal_diffusion(void *self, int i, int j, const rf_l
                                             double time, double *out)
 {
     const lognormal *model = self;
-    const motion now = motion_of_variables(model, &model->shift, time);
+    motion now = motion_of_variables(model, &model->shift, time);
+    /* A variance of zero gains only the square of a volatility's shift. That is nothing to a Greek,
+     * but a scheme that divides by it would change by a finite amount. */
+    if (i == j && model->shift.kind == RF_SHIFT_VOLATILITY) {
+        now.covariance[i][i] *= motion_of_variables(model, NULL, time).covariance[i][i] != 0.0;
+    }
     monomial(model->host, at, 0.5 * now.covariance[i][j], model->logarithmic ? -1 : i,
              model->logarithmic ? -1 : j, out);
     return RF_OK;

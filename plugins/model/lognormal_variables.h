@@ -209,8 +209,10 @@ static inline rf_status lognormal_spread(void *self, const rf_spread_request *re
         own_variance +=
             model->loading[axis][i] * model->loading[axis][i] * way.total.covariance[i][i];
     }
-    /* The floor keeps a range at zero volatility and at |rho| = 1, wide enough to take a shift. */
-    const double deviation = fmax(sqrt(variance), fmax(2e-3 * sqrt(own_variance), 1e-5));
+    /* At zero volatility and at |rho| = 1, smoothing over any range at all only blurs a kink. */
+    const double least_deviation =
+        request->for_greeks ? fmax(2e-2 * sqrt(own_variance), 1e-5) : 1e-9;
+    const double deviation = fmax(sqrt(variance), least_deviation);
     const double least = model->moving[axis] ? 0.0 : way.least[axis];
     const double greatest = model->moving[axis] ? 0.0 : way.greatest[axis];
     const double reach = request->deviations * deviation;

@@ -23,6 +23,9 @@ typedef struct rf_spread_request {
     const double *start; /* today's point, one coordinate an axis */
     double maturity;     /* years from today */
     double deviations;   /* leave out about as much as a normal law has past this many, each side */
+
+    /* A variable that hardly spreads needs room even so, for differences and shifts. */
+    bool for_greeks;
 } rf_spread_request;
 
 /* What a contract allows a change of variables to do. Bit i stands for asset i. */
