@@ -196,7 +196,8 @@ static rf_status watch_convection(const settings *scheme, adi_work *work, const 
 {
     if (length > 1.5 * work->stable_step ||
         (work->revision != system->revision && tau >= work->stable_until)) {
-        RF_TRY(check_convection(system, scheme->variant, scheme->theta, scheme->maturity, length));
+        RF_TRY(check_convection(system, scheme->variant, scheme->theta, scheme->maturity, length,
+                                work->anchor));
         work->stable_step = length;
         work->stable_until = tau + 0.1 * scheme->maturity;
     }

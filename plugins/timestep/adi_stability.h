@@ -54,12 +54,18 @@ static inline double amplification(int variant, double theta, double complex z, 
     return sqrt(creal(factor) * creal(factor) + cimag(factor) * cimag(factor));
 }
 
+/* 2, -2, 2/3, -2/3, 2/9... */
+static inline double wave_angle(int wave)
+{
+    return (wave % 2 == 0 ? 2.0 : -2.0) * pow(3.0, -0.5 * (wave - wave % 2));
+}
+
 /* With coefficients frozen at a node: dt times the rates of waves along an axis, less that of a
- * constant. Their angles are 2, 2/3, 2/9... in both directions. */
+ * constant. */
 static inline void wave_rates(const rf_line_part *part, size_t node, double step, double complex *z)
 {
     for (int wave = 0; wave < WAVES; wave += 2) {
-        const double angle = 2.0 * pow(3.0, -0.5 * wave);
+        const double angle = wave_angle(wave);
         z[wave] = 0.0;
         for (int s = -part->reach; s <= part->reach; s++) {
             z[wave] += step * part->band[RF_MAX_REACH + s][node] * (cexp(I * (s * angle)) - 1.0);
@@ -68,10 +74,38 @@ static inline void wave_rates(const rf_line_part *part, size_t node, double step
     }
 }
 
+/* On two axes, dt times the rates that the cross terms add. A one-sided cross term has imaginary
+ * rates, as convection has. The weights are read off A by unit values in `zeros`. */
+static inline void cross_rates(const rf_system *system, size_t node, double step, double *zeros,
+                               double complex rates[WAVES][WAVES])
+{
+    const rf_mesh *mesh = system->mesh;
+    for (int corner = 0; corner < 4; corner++) {
+        const int s[2] = {corner % 2 * 2 - 1, corner / 2 * 2 - 1};
+        double *unit = zeros + node + s[0] + s[1] * (ptrdiff_t)mesh->stride[1];
+        double weight = 0.0;
+        *unit = 1.0;
+        system->apply_rows(system, node, 1, zeros, &weight);
+        *unit = 0.0;
+        double complex change[2][WAVES];
+        for (int k = 0; k < 2 * WAVES; k++) {
+            change[k % 2][k / 2] = cexp(I * (s[k % 2] * wave_angle(k / 2))) - 1.0;
+        }
+        for (int k = 0; k < WAVES * WAVES; k++) {
+            rates[k / WAVES][k % WAVES] +=
+                step * weight * change[0][k / WAVES] * change[1][k % WAVES];
+        }
+    }
+}
+
 static inline double largest_amplification(const rf_system *system, int variant, double theta,
-                                           double step, size_t node)
+                                           double step, size_t node, double *zeros)
 {
     const int axes = system->mesh->axes;
+    double complex cross[WAVES][WAVES] = {{0.0}};
+    if (axes == 2) {
+        cross_rates(system, node, step, zeros, cross);
+    }
     double complex z[RF_MAX_AXES][WAVES] = {{0.0}};
     for (int axis = 0; axis < axes; axis++) {
         wave_rates(system->lines[axis], node, step, z[axis]);
@@ -81,7 +115,8 @@ static inline double largest_amplification(const rf_system *system, int variant,
         for (int j = 0; j < WAVES; j++) {
             const double complex outer = (1.0 - theta * z[1][j]) * (1.0 - theta * z[2][k]);
             for (int i = 0; i < WAVES; i += 2) {
-                largest = fmax(largest, amplification(variant, theta, z[0][i] + z[1][j] + z[2][k],
+                largest = fmax(largest, amplification(variant, theta,
+                                                      z[0][i] + z[1][j] + z[2][k] + cross[i][j],
                                                       (1.0 - theta * z[0][i]) * outer));
             }
         }
@@ -89,24 +124,26 @@ static inline double largest_amplification(const rf_system *system, int variant,
     return largest;
 }
 
-/* Von Neumann's analysis at interior nodes spread over the mesh. */
+/* Von Neumann's analysis at interior nodes spread over the mesh. It overwrites `spare`. */
 static inline rf_status check_convection(const rf_system *system, int variant, double theta,
-                                         double maturity, double step)
+                                         double maturity, double step, double *spare)
 {
     const rf_mesh *mesh = system->mesh;
+    memset(spare, 0, mesh->total * sizeof *spare);
     const int probes = PROBES * PROBES * (mesh->axes == 3 ? PROBES : 1);
     for (int probe = 0; probe < probes; probe++) {
         size_t node = 0;
         for (int axis = 0, rest = probe; axis < mesh->axes; axis++, rest /= PROBES) {
-            node += (size_t)(rest % PROBES + 1) * (mesh->count[axis] - 1) / (PROBES + 1) *
-                    mesh->stride[axis];
+            const size_t i = (size_t)(rest % PROBES + 1) * (mesh->count[axis] - 1) / (PROBES + 1);
+            node += (i > 0 ? i : 1) * mesh->stride[axis];
         }
-        const double factor = largest_amplification(system, variant, theta, step, node);
+        const double factor = largest_amplification(system, variant, theta, step, node, spare);
         if (log(factor) * maturity / step > log(ALLOWED_GROWTH)) {
             return rf_fail(system->host, RF_NUMERICAL,
                            "variant \"%s\" with theta = %.3g is unstable at steps of %.3g years, "
-                           "as drift outweighs diffusion here; take more steps, or %s",
+                           "as drift outweighs diffusion here%s; take more steps, or %s",
                            VARIANTS[variant].name, theta, step,
+                           mesh->axes == 3 ? "" : " or the cross term is one-sided",
                            mesh->axes == 3 ? "the timestep \"theta\"" : "leave theta out");
         }
     }

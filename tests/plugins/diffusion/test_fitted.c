@@ -113,6 +113,26 @@ static void other_equations_converge_from_zero(void **state)
     assert_near(observed_order(equation, grid, "'fitted_mpfa'", "'central'"), 2.0, 0.25);
 }
 
+/* At rho = 0.9 its errors would be hundreds of times those at the default theta. */
+static void a_theta_that_the_one_sided_cross_term_grows_is_refused(void **state)
+{
+    (void)state;
+    const rf_spec *method = test_spec("{ size = 191, steps = 20, diffusion = 'fitted_fv',"
+                                      "  timestep = { 'adi', theta = 0.293 } }");
+#define CALL_ON_THE_MAXIMUM(rho)                                                                   \
+    test_spec("{ model = { 'black_scholes', rate = 0.1, vol = { 0.3, 0.3 }, correlation = " rho    \
+              " }, payoff = { 'max', type = 'call', strike = 100 }, maturity = 1,"                 \
+              "  spot = { 100, 100 } }")
+    rf_solution *solution = NULL;
+    rf_error error;
+    assert_refused(
+        rf_solve(test_context(), CALL_ON_THE_MAXIMUM("0.9"), method, NULL, &solution, &error),
+        &error, "leave theta out");
+    assert_ok(rf_solve(test_context(), CALL_ON_THE_MAXIMUM("0.5"), method, NULL, &solution, &error),
+              &error);
+    rf_solution_free(solution);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -122,6 +142,7 @@ int main(void)
         cmocka_unit_test(fitted_fv_leaves_convection_nothing_to_do),
         cmocka_unit_test(negative_axes_are_refused),
         cmocka_unit_test(other_equations_converge_from_zero),
+        cmocka_unit_test(a_theta_that_the_one_sided_cross_term_grows_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
