@@ -165,4 +165,9 @@ struct rf_march {
 
 rf_status rf_system_create(rf_march *march);
 
+static inline double march_seconds(const rf_march *march)
+{
+    return march->equation.is_timed ? rf_thread_seconds() : 0.0;
+}
+
 #endif

@@ -230,11 +230,11 @@ rf_status rf_march_advance(rf_march *march, double time, size_t steps)
         return RF_OK;
     }
     rf_march_costs *costs = &march->costs;
-    const double started = rf_thread_seconds() - costs->assembly - costs->factoring;
+    const double started = march_seconds(march) - costs->assembly - costs->factoring;
     const unsigned mode = flush_denormals(march->op.threads, ~0U);
     const rf_status status = take_steps(march, time, steps);
     flush_denormals(march->op.threads, mode);
-    costs->stepping += rf_thread_seconds() - costs->assembly - costs->factoring - started;
+    costs->stepping += march_seconds(march) - costs->assembly - costs->factoring - started;
     return status;
 }
 

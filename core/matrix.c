@@ -205,7 +205,7 @@ rf_status rf_shifted_solve(rf_march *march, double gamma, double *values)
     }
     const rf_solver *solver = RF_OPERATIONS_OF(rf_solver, instance);
     if (shifted->revision != march->system.revision || shifted->gamma != gamma) {
-        const double started = rf_thread_seconds();
+        const double started = march_seconds(march);
         if (shifted->revision == 0 || !refill(shifted, &march->op, gamma)) {
             RF_TRY(analyse(march, gamma));
         }
@@ -216,7 +216,7 @@ rf_status rf_shifted_solve(rf_march *march, double gamma, double *values)
         shifted->revision = march->system.revision;
         shifted->gamma = gamma;
         march->costs.factorisations++;
-        march->costs.factoring += rf_thread_seconds() - started;
+        march->costs.factoring += march_seconds(march) - started;
     }
     return rf_blame(march->host, instance,
                     solver->solve(instance->self, shifted->work, shifted->host, values));

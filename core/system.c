@@ -49,7 +49,7 @@ static double next_change(const rf_march *march, double time)
 
 static rf_status assemble(rf_march *march, double time)
 {
-    const double started = rf_thread_seconds();
+    const double started = march_seconds(march);
     const rf_mesh *mesh = march->equation.mesh;
     if (march->scratch == NULL) {
         march->scratch = rf_host_child(march->host, mesh->total * 80 * (size_t)mesh->axes + 32768);
@@ -66,7 +66,7 @@ static rf_status assemble(rf_march *march, double time)
     }
     march->system.revision++;
     march->costs.assemblies++;
-    march->costs.assembly += rf_thread_seconds() - started;
+    march->costs.assembly += march_seconds(march) - started;
     return RF_OK;
 }
 

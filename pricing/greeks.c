@@ -156,6 +156,29 @@ static void read_off(const pricer *job, const family *levels, int reading, doubl
     *error = found.error + 1e-7 * fabs(found.value); /* the differences in the chain rule */
 }
 
+/* What the range leaves out lies z deviations away, so it varies on a scale of 1 / z of a
+ * deviation, or 1 / z^2 of a variance. The 0.1 stands for a volatility. */
+static void add_cut_off(const pricer *job, const verdict *found, rf_greeks *errors)
+{
+    const problem *given = &job->problem;
+    const double z = found->family.coarsest.deviations;
+    const double by_parameter = found->cut_off * z * z / 0.1;
+    errors->theta += found->cut_off * z * z / given->maturity;
+    errors->rho += by_parameter;
+    for (int i = 0; i < given->shape.axes; i++) {
+        for (int j = 0; j < given->shape.axes; j++) {
+            errors->cega[i][j] += i != j ? by_parameter : 0.0;
+        }
+    }
+    for (int i = 0; i < given->shape.assets; i++) {
+        errors->vega[i] += by_parameter;
+        errors->delta[i] += found->cut_off * z / job->deviation[i];
+        for (int j = 0; j < given->shape.assets; j++) {
+            errors->gamma[i][j] += found->cut_off * z * z / (job->deviation[i] * job->deviation[j]);
+        }
+    }
+}
+
 rf_status rf_greeks_by_grid(pricer *job, const verdict *found, rf_greeks *greeks, rf_greeks *errors)
 {
     const problem *given = &job->problem;
@@ -186,7 +209,9 @@ rf_status rf_greeks_by_grid(pricer *job, const verdict *found, rf_greeks *greeks
             greeks->gamma[i][i] = 0.0;
         }
     }
-    return model_of(given)->shift != NULL ? by_shifts(job, levels, greeks, errors) : RF_OK;
+    RF_TRY(model_of(given)->shift != NULL ? by_shifts(job, levels, greeks, errors) : RF_OK);
+    add_cut_off(job, found, errors);
+    return RF_OK;
 }
 
 static rf_status pay_moved(const problem *given, int i, double by_i, int j, double by_j,

@@ -133,7 +133,8 @@ rf_status rf_pricer_split(pricer *job)
     problem *given = &job->problem;
     bool is_wide = false;
     if (model_of(given)->change_numeraire == NULL || given->style != EUROPEAN ||
-        given->barrier_count > 0 || given->dividend_count > 0 || given->knocked_out) {
+        given->barrier_count > 0 || given->dividend_count > 0 || given->knocked_out ||
+        has_source(given)) {
         return RF_OK;
     }
     RF_TRY(spreads_widely(given, &is_wide));

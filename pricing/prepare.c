@@ -173,6 +173,7 @@ static rf_status change_variables(problem *given)
     RF_TRY(find_constraints(given, &request));
     RF_TRY(rf_blame(given->host, &given->model,
                     model->change_variables(given->model.self, &request, &given->model.claims)));
+    model->describe(given->model.self, &given->shape);
     given->changed_variables = true;
     given->price_axes = request.fixed;
     return RF_OK;
@@ -212,6 +213,12 @@ rf_status rf_pricer_prepare(pricer *job, const rf_spec *method_spec)
     problem *given = &job->problem;
     method *chosen = &job->method;
     bool keeps_variables = given->maturity == 0.0;
+    const resolution today = rf_around_spot(given);
+    for (int i = 0; job->wants_greeks && i < given->shape.assets; i++) {
+        rf_spread spread;
+        RF_TRY(rf_axis_spread(given, &today, i, 1.0, &spread));
+        job->deviation[i] = given->spot[i] > spread.low ? given->spot[i] - spread.low : spread.high;
+    }
     if (method_spec != NULL) {
         /* The user's method is judged in the user's variables, in which its values are given too.
          */

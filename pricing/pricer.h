@@ -62,6 +62,7 @@ typedef struct pricer {
     method method;
     double order; /* of the error's leading term */
     texture texture;
+    double deviation[RF_MAX_AXES]; /* of each price by maturity; only if Greeks are wanted */
     double degeneracy; /* 1 / (1 - |rho|) for the strongest correlation left between axes */
 
     double tolerance;

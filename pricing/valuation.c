@@ -105,6 +105,7 @@ static rf_status start_leg(leg *part)
                             .timestep = &chosen->timestep,
                             .solver = &chosen->solver,
                             .match_drift = chosen->match_drift,
+                            .is_timed = whole->resolution.refinement == 0,
                             .threads = chosen->threads};
     for (int s = 0; s < 2 * given->shape.axes; s++) {
         barrier_side *side = &part->sides[s / 2][s % 2];

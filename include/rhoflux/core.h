@@ -145,6 +145,7 @@ typedef struct rf_equation {
     void *obstacle_data;
 
     bool match_drift; /* make the operator exact for linear functions */
+    bool is_timed;    /* reading the processor clock shows on very small meshes */
     int threads;      /* 0 picks by the size of the mesh */
 } rf_equation;
 

@@ -101,8 +101,8 @@ typedef struct rf_model {
     void (*prices)(const void *self, const rf_points *points, double time, double *const *out);
 
     /* Turns the instance into the same model in variables that are better for this contract, and
-     * may amend its claims. Called at most once, when pricing to a tolerance. The new variables
-     * must not go below the `lowest` of the old. */
+     * may amend its claims. Called at most once, when pricing to a tolerance. `describe` is called
+     * again afterwards. */
     rf_status (*change_variables)(void *self, const rf_variables_request *request,
                                   rf_claims *claims);
 

@@ -23,6 +23,9 @@ typedef struct rf_spread_request {
     const double *start; /* today's point, one coordinate an axis */
     double maturity;     /* years from today */
     double deviations;   /* leave out about as much as a normal law has past this many, each side */
+
+    /* A variable that hardly spreads needs room even so, for differences and shifts. */
+    bool for_greeks;
 } rf_spread_request;
 
 /* What a contract allows a change of variables to do. Bit i stands for asset i. */
@@ -98,8 +101,8 @@ typedef struct rf_model {
     void (*prices)(const void *self, const rf_points *points, double time, double *const *out);
 
     /* Turns the instance into the same model in variables that are better for this contract, and
-     * may amend its claims. Called at most once, when pricing to a tolerance. The new variables
-     * must not go below the `lowest` of the old. */
+     * may amend its claims. Called at most once, when pricing to a tolerance. `describe` is called
+     * again afterwards. */
     rf_status (*change_variables)(void *self, const rf_variables_request *request,
                                   rf_claims *claims);
 

@@ -1,0 +1,88 @@
+-- Contracts on which refining grids alone gives a confident wrong answer.
+local rf = require "rhoflux"
+local t = require "harness"
+
+local function lognormal(vols, correlation, payoff, maturity, spot)
+  return {
+    model = { "black_scholes", rate = 0.03, vol = vols, correlation = correlation },
+    payoff = payoff, maturity = maturity, spot = spot,
+  }
+end
+
+local function converges_to(problem, wanted, options)
+  local quote = rf.price(problem, options)
+  t.equal(quote.converged, true)
+  t.near(quote.price, wanted, quote.error)
+  return quote
+end
+
+t.test("a seeded sweep stays inside its bars", function()
+  local sweeps = { "black_scholes 100 7 10 1e-3 1e-4", "heston 30 7 10 1e-3", "bates 10 7 10 1e-3" }
+  for _, sweep in ipairs(sweeps) do
+    local output, status = t.shell(("%s run %s %s"):format(t.quote(t.rhoflux),
+      t.quote(t.source .. "/bench/coverage.lua"), sweep))
+    t.lacks(output, "OUTSIDE")
+    t.equal(status, 0)
+  end
+end)
+
+t.test("payoffs of every kind of growth converge when prices spread very widely", function()
+  for _, payoff in ipairs {
+    { "best_of_assets", cash = 100 }, { "spread", type = "put", strike = 7 },
+    { "product", type = "call", strike = 1e4 }, { "quotient", type = "call", strike = 1 },
+    { "two_asset_correlation", type = "call", strikes = { 100, 110 } },
+  } do
+    local problem = lognormal({ 1.1, 0.7 }, -0.6, payoff, 25, { 80, 130 })
+    converges_to(problem, rf.exact(problem), { tolerance = 1e-4 })
+  end
+end)
+
+t.test("the Greeks of a payoff in pieces are the formula's", function()
+  local function at(spot)
+    return lognormal({ 0.8, 0.5 }, 0.3, { "max", type = "call", strike = 100 }, 4, { spot, 90 })
+  end
+  local quote = rf.price(at(110), { greeks = true })
+  local up, here, down = rf.exact(at(110.1)), rf.exact(at(110)), rf.exact(at(109.9))
+  t.near(quote.delta[1], (up - down) / 0.2, 1e-5)
+  t.near(quote.gamma[1][1], (up - 2 * here + down) / 0.01, 1e-6)
+end)
+
+t.test("equal assets at full correlation are never worth exchanging", function()
+  converges_to(lognormal({ 0.3, 0.3 }, 1, "exchange", 1, { 100, 100 }), 0)
+end)
+
+t.test("at full correlation the Greeks see the axis that has no diffusion", function()
+  -- Margrabe's formula with a volatility of 0.1, so that d1 = 0.05.
+  local density = math.exp(-0.05 ^ 2 / 2) / math.sqrt(2 * math.pi)
+  local quote = rf.price(lognormal({ 0.3, 0.2 }, 1, "exchange", 1, { 100, 100 }), { greeks = true })
+  t.near(quote.gamma[1][1], density / 10, 2e-5)
+  t.near(quote.vega[1], 100 * density, 0.01)
+  t.near(quote.cega[1][2], -60 * density, 0.01)
+end)
+
+t.test("the bar holds near full correlation where the cross term stays", function()
+  for _, correlation in ipairs { 0.995, 0.999, 1 } do
+    for _, vol in ipairs { 0.3, 0.27 } do
+      local problem = lognormal({ 0.3, vol }, correlation, "exchange", 1, { 100, 100 })
+      local quote = rf.price(t.with(problem, { dividends = { time = 0.5, amount = 1e-9 } }),
+        { tolerance = 0.03, max_seconds = 0.1 })
+      t.near(quote.price, rf.exact(problem), quote.error)
+    end
+  end
+end)
+
+t.test("a strike beyond the range is inside the bar", function()
+  for _, strike in ipairs { 250, 280, 320, 380, 450 } do
+    local problem = lognormal(0.2, nil, { "vanilla", type = "call", strike = strike }, 1, 100)
+    converges_to(problem, rf.exact(problem), { tolerance = 1e-3 })
+  end
+end)
+
+t.test("the price is the same with Greeks, and with any time that is enough", function()
+  local problem = lognormal({ 0.3, 0.2 }, 0.4, { "min", type = "put", strike = 100 }, 1, { 95, 105 })
+  local price = rf.price(problem).price
+  t.equal(rf.price(problem, { greeks = true }).price, price)
+  t.equal(rf.price(problem, { max_seconds = 1000 }).price, price)
+end)
+
+t.finish()
