@@ -23,35 +23,30 @@ for _, runs in ipairs { 10, 100, 1000 } do
   print(("%4d runs: peak memory %.1f MB"):format(runs, peak_megabytes()))
 end
 
-local sizes = { 23, 47, 95, 191 }
+local TRIALS = 5
 
---- Processor time beyond the solves', as shares of it: the formula's, once a grid, and the rest.
-local function overheads(timestep)
-  local start = os.clock()
-  local rows = rf.compare(problem, {
-    method = { timestep = timestep }, sizes = sizes, steps = function(size) return size + 1 end,
-    schemes = { { diffusion = "tpfa", convection = "upwind1" }, { convection = "upwind2" } },
-    threads = 1,
-  }).rows
-  local total, solves, formula = os.clock() - start, 0, 0
-  for _, row in ipairs(rows) do
-    solves = solves + row.seconds
+--- Processor time beyond the solves', as a share of it.
+local function overhead(timestep, region)
+  local shares = {}
+  for trial = 1, TRIALS do
+    local start = os.clock()
+    local rows = rf.compare(problem, {
+      method = { timestep = timestep }, region = region, threads = 1,
+      schemes = { { diffusion = "tpfa", convection = "upwind1" }, { convection = "upwind2" } },
+      sizes = { 23, 47, 95, 191 }, steps = function(size) return size + 1 end,
+    }).rows
+    local total, solves = os.clock() - start, 0
+    for _, row in ipairs(rows) do
+      solves = solves + row.seconds
+    end
+    shares[trial] = 100 * (total - solves) / solves
   end
-  for _, size in ipairs(sizes) do
-    local solution = rf.solve(problem, { size = size, steps = 2 })
-    start = os.clock()
-    solution:error()
-    formula = formula + os.clock() - start
-  end
-  return { formula = formula / solves, rest = (total - solves - formula) / solves }
+  table.sort(shares)
+  return shares[(TRIALS + 1) // 2]
 end
 
+-- In a small region the formula has next to nothing to do, which leaves the bookkeeping.
 for _, timestep in ipairs { "adi", "theta" } do
-  local trials = {}
-  for trial = 1, 5 do
-    trials[trial] = overheads(timestep)
-  end
-  table.sort(trials, function(a, b) return a.rest < b.rest end)
-  print(("%-5s the formula adds %.1f%% to the solves, and bookkeeping %.1f%% (median of 5)"):format(
-    timestep, 100 * trials[3].formula, 100 * trials[3].rest))
+  print(("%-5s bookkeeping adds %.1f%%, and with the formula at every node %.1f%%"):format(
+    timestep, overhead(timestep, { 95, 110 }), overhead(timestep)))
 end

@@ -1,8 +1,9 @@
 -- At low volatility the drift outweighs diffusion. Which convection scheme should carry it?
 --
 -- First-order upwinding never goes negative but smears the price. The second-order schemes are more
--- accurate and undershoot: see the least value. Exponential fitting goes from central to upwind as
--- the drift takes over. The assets are uncorrelated, so every wrong sign comes from convection.
+-- accurate but break the M-matrix signs, and central undershoots: see the least value. Exponential
+-- fitting goes from central to upwind as the drift takes over. The assets are uncorrelated, so
+-- every wrong sign comes from convection.
 --
 -- It writes upwinding.html into the working directory.
 local rf = require "rhoflux"
