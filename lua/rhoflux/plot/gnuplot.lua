@@ -39,11 +39,11 @@ function gnuplot.number(number)
   return number - number == 0 and literal.format("%.9g", number) or "NaN"
 end
 
---- A long title is broken at a space, and then cut short.
+--- A long title is broken at a late comma or else a space, and then cut short.
 local function title_lines(title)
   title = gnuplot.shorten(title, 2 * TITLE_LETTERS)
-  local cut = utf8.len(title) > TITLE_LETTERS
-    and title:sub(1, utf8.offset(title, TITLE_LETTERS)):match ".*() "
+  local line = utf8.len(title) > TITLE_LETTERS and title:sub(1, utf8.offset(title, TITLE_LETTERS))
+  local cut = line and (line:match(".*[,;:]() ", #line * 3 // 4) or line:match ".*() ")
   if not cut then
     return gnuplot.text(gnuplot.shorten(title, TITLE_LETTERS))
   end
