@@ -133,10 +133,12 @@ local function sweep(tolerance)
     tally.converged = tally.converged + (quote.converged and 1 or 0)
     tally.inside = tally.inside + (inside and 1 or 0)
     tally.worst = math.max(tally.worst, inside and 0 or error / quote.error)
-    tally.margins[index], tally.seconds[index] = quote.error / math.max(error, 1e-300), quote.seconds
+    tally.margins[index] = quote.error / math.max(error, 1e-300)
+    tally.seconds[index] = quote.seconds
     if not (inside and quote.converged) then
-      print(("  %d %s: price %.6g, error %.1e, bar %.1e, %s"):format(index,
-        inside and "did not converge" or "OUTSIDE", quote.price, error, quote.error, literal(problem)))
+      local fault = inside and "did not converge" or "OUTSIDE"
+      print(("  %d %s: price %.6g, error %.1e, bar %.1e, %s"):format(index, fault, quote.price,
+        error, quote.error, literal(problem)))
     end
   end
   return tally
@@ -150,8 +152,8 @@ for _, tolerance in ipairs(tolerances) do
     and (not is_lognormal or tally.converged >= 0.99 * count and tally.worst <= 3 and margin <= 30)
   all_met = all_met and met
   print(("%s at %.0e: of %d, %d converged and %d are inside the bar%s; median bar / error %.1f; "
-    .. "median %.2f ms: %s"):format(model, tonumber(tolerance), count, tally.converged, tally.inside,
-    tally.worst > 0 and (" (worst %.1f times it)"):format(tally.worst) or "", margin,
-    1e3 * median(tally.seconds), met and "met" or "MISSED"))
+    .. "median %.2f ms: %s"):format(model, tonumber(tolerance), count, tally.converged,
+    tally.inside, tally.worst > 0 and (" (worst %.1f times it)"):format(tally.worst) or "",
+    margin, 1e3 * median(tally.seconds), met and "met" or "MISSED"))
 end
 os.exit(all_met, true)

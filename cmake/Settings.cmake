@@ -20,11 +20,12 @@ add_compile_definitions(_XOPEN_SOURCE=700)
 # These let loops with square roots and selections vectorise. NaN and infinity keep their meaning.
 add_compile_options(-fno-math-errno -fno-trapping-math -ffp-contract=fast -fopenmp-simd)
 
+# clang warns of each loop that it does not vectorise, as in baseline or instrumented code.
+add_compile_options($<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
+
 if(RHOFLUX_SANITIZE)
   add_compile_options(-fsanitize=${RHOFLUX_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g)
   add_link_options(-fsanitize=${RHOFLUX_SANITIZE})
-  # Instrumented loops cannot be vectorised, and clang would warn of each.
-  add_compile_options($<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
 endif()
 if(RHOFLUX_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)

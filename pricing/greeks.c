@@ -156,25 +156,27 @@ static void read_off(const pricer *job, const family *levels, int reading, doubl
     *error = found.error + 1e-7 * fabs(found.value); /* the differences in the chain rule */
 }
 
-/* What the range leaves out lies z deviations away, so it varies on a scale of 1 / z of a
- * deviation, or 1 / z^2 of a variance. The 0.1 stands for a volatility. */
+/* What the range leaves out lies z deviations away, and goes like exp(-z^2 / 2). It changes by a
+ * factor e when a price moves 1 / z of a deviation, or a variance changes by a share 2 / z^2. */
 static void add_cut_off(const pricer *job, const verdict *found, rf_greeks *errors)
 {
     const problem *given = &job->problem;
     const double z = found->family.coarsest.deviations;
-    const double by_parameter = found->cut_off * z * z / 0.1;
-    errors->theta += found->cut_off * z * z / given->maturity;
-    errors->rho += by_parameter;
+    const double by_variance = 0.5 * z * z * found->cut_off;
+    errors->theta += by_variance / given->maturity;
     for (int i = 0; i < given->shape.axes; i++) {
         for (int j = 0; j < given->shape.axes; j++) {
-            errors->cega[i][j] += i != j ? by_parameter : 0.0;
+            errors->cega[i][j] += i != j ? by_variance : 0.0;
         }
     }
     for (int i = 0; i < given->shape.assets; i++) {
-        errors->vega[i] += by_parameter;
-        errors->delta[i] += found->cut_off * z / job->deviation[i];
+        const double by_spot = z * found->cut_off / job->deviation[i];
+        const double spot = fabs(given->spot[i]);
+        errors->delta[i] += by_spot;
+        errors->rho += by_spot * spot * given->maturity;
+        errors->vega[i] += z * by_spot * spot * sqrt(given->maturity);
         for (int j = 0; j < given->shape.assets; j++) {
-            errors->gamma[i][j] += found->cut_off * z * z / (job->deviation[i] * job->deviation[j]);
+            errors->gamma[i][j] += by_spot * z / job->deviation[j];
         }
     }
 }

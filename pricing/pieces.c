@@ -65,7 +65,7 @@ static bool covers(const growth *payoff, unsigned set)
         bool is_covered = false;
         for (size_t k = 0; k < COUNT_OF(candidates); k++) {
             double power = 0.0;
-            for (int i = 0; i < payoff->assets; i++) {
+            for (int i = 0; i < RF_MAX_AXES; i++) {
                 power += candidates[k][i] * payoff->direction[d][i];
             }
             is_covered |= (set >> k & 1U) != 0 && power >= payoff->power[d] - 0.1;

@@ -88,7 +88,7 @@ typedef struct verdict {
 } verdict;
 
 /* prepare.c: reads the input, refuses methods that cannot converge, and changes variables. */
-rf_status rf_pricer_read_options(pricer *job, const rf_spec *options, const rf_spec **method_spec);
+rf_status rf_pricer_read_options(pricer *job, const rf_spec *spec, const rf_spec **method_spec);
 rf_status rf_pricer_prepare(pricer *job, const rf_spec *method_spec);
 
 /* pieces.c: makes job->problem the first of its pieces, if it is better priced in pieces. */

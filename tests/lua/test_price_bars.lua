@@ -79,7 +79,8 @@ t.test("a strike beyond the range is inside the bar", function()
 end)
 
 t.test("the price is the same with Greeks, and with any time that is enough", function()
-  local problem = lognormal({ 0.3, 0.2 }, 0.4, { "min", type = "put", strike = 100 }, 1, { 95, 105 })
+  local put = { "min", type = "put", strike = 100 }
+  local problem = lognormal({ 0.3, 0.2 }, 0.4, put, 1, { 95, 105 })
   local price = rf.price(problem).price
   t.equal(rf.price(problem, { greeks = true }).price, price)
   t.equal(rf.price(problem, { max_seconds = 1000 }).price, price)
