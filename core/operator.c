@@ -5,6 +5,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* A multiple of every vector length, so that threads round just as one does. */
+enum { STRIP = 4096 };
+
 typedef struct assembly {
     stencil_operator *op;
     rf_sampler *sampler;
@@ -70,8 +73,17 @@ static rf_status add_term(const assembly *work, int axis, const int *offset, dou
     if (weight == NULL || band == NULL) {
         return rf_failure(op->host->error->status);
     }
-    add_per_volume(op->host, op->mesh->total - lag, sign, term, work->inverse_volume + lag,
-                   weight + lag, band + lag);
+    const size_t total = op->mesh->total;
+    if (op->threads == 1) {
+        add_per_volume(op->host, total - lag, sign, term, work->inverse_volume + lag, weight + lag,
+                       band + lag);
+        return RF_OK;
+    }
+#pragma omp parallel for num_threads(op->threads)
+    for (size_t k = lag; k < total; k += STRIP) {
+        add_per_volume(op->host, total - k < STRIP ? total - k : STRIP, sign, term + k - lag,
+                       work->inverse_volume + k, weight + k, band + k);
+    }
     return RF_OK;
 }
 

@@ -69,6 +69,12 @@ static inline bool has_source(const problem *given)
     return model_of(given)->source != NULL && (given->model.claims.traits & RF_NO_SOURCE) == 0;
 }
 
+/* Whether the value is discontinuous on some date. */
+static inline bool has_jumps(const problem *given)
+{
+    return (given->payoff.claims.traits & RF_DISCONTINUOUS) != 0 || given->barrier_count > 0;
+}
+
 /* The coordinates of one point of asset prices, with today's value for any further state. */
 void rf_problem_locate(const problem *given, const double *prices, double time, double *point);
 

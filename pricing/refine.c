@@ -55,15 +55,14 @@ static rf_status start_family(search *state)
 {
     const pricer *job = state->job;
     const problem *given = &job->problem;
-    const bool jumps =
-        (given->payoff.claims.traits & RF_DISCONTINUOUS) != 0 || given->barrier_count > 0;
+
     const double intervals = 12.0 * state->scale;
     family *levels = &state->trial->family;
     resolution *plan = &levels->coarsest;
     *plan = (resolution){
         .steps = (size_t)ceil((has_obstacle(job) ? 4.0 * state->scale : 6.0) * state->scale - 0.25),
         .deviations = state->deviations,
-        .accuracy = fmin(planning_tolerance(job) * (jumps ? 0.1 : 10.0), 1e-3),
+        .accuracy = fmin(planning_tolerance(job) * (has_jumps(given) ? 0.1 : 10.0), 1e-3),
         .refinement = 1,
         .is_tight = true};
     plan->steps *= (size_t)fmin(ceil(job->degeneracy / 40.0), 4.0);

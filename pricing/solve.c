@@ -5,7 +5,10 @@
 #include <math.h>
 
 static const double solve_deviations = 5.0;
-static const double solve_accuracy = 1e-6;
+
+/* The quadrature errs by this share of a term in h^2 at a kink, and of one in h at a jump. */
+static const double kink_accuracy = 1e-3;
+static const double jump_accuracy = 1e-6;
 
 /* Leaves null if nobody may exercise at that time. */
 static rf_status find_exercised(rf_solution *solution, double time, const unsigned char **out)
@@ -176,9 +179,10 @@ static rf_status check_barriers_are_reached(const rf_solution *solution)
 static rf_status compute(rf_solution *solution)
 {
     const problem *given = &solution->problem;
+
     resolution wanted = {.steps = solution->method.steps,
                          .deviations = solve_deviations,
-                         .accuracy = solve_accuracy};
+                         .accuracy = has_jumps(given) ? jump_accuracy : kink_accuracy};
     memcpy(wanted.count, solution->method.count, sizeof wanted.count);
     if (given->has_spot) {
         rf_problem_locate(given, given->spot, 0.0, wanted.start);
