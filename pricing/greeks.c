@@ -84,7 +84,9 @@ static rf_status refine_for_greeks(pricer *job, family *levels)
         const double error =
             fmax(3.0 * relative_error(job, levels, DELTA, RF_MAX_AXES, scale / spot),
                  relative_error(job, levels, GAMMA, THETA - GAMMA, scale / (spot * spot)));
-        const bool is_cheap = last->work * exp2(rf_cost_power(job, levels)) <= work_for_greeks;
+        const double growth = exp2(rf_cost_power(job, levels));
+        const bool is_cheap =
+            last->work * growth <= work_for_greeks && last->seconds * growth <= job->max_seconds;
         if (!(error > wanted * (job->problem.shape.axes > 1 ? 10.0 : 1.0)) || !is_cheap) {
             break;
         }

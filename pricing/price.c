@@ -69,7 +69,7 @@ static rf_status value_held(pricer *job, double payoff, verdict *found, bool *is
     }
     RF_TRY(rf_pricer_converge(job, found));
     if (!isfinite(found->price.value) || !isfinite(found->price.error)) {
-        return rf_fail(job->host, RF_NUMERICAL, "the price is not finite on any grid");
+        return rf_fail(job->host, RF_NUMERICAL, "no grid gave a finite price and error");
     }
     if (!given->can_be_negative) {
         found->price.value = fmax(found->price.value, 0.0);

@@ -128,7 +128,8 @@ rf_status rf_family_refine(pricer *job, family *levels, bool *added)
 
 static void keep_if_better(search *state, bool converged)
 {
-    if (converged || !(state->trial->price.error >= state->best->price.error)) {
+    if (converged || state->best->family.count == 0 ||
+        state->trial->price.error < state->best->price.error) {
         *state->best = *state->trial;
     }
 }
@@ -171,7 +172,8 @@ static rf_status replan(search *state, double ratio)
     return start_family(state);
 }
 
-/* On the coarsest grids neighbouring nodes can be so far apart that the operator is unstable. */
+/* On the coarsest grids neighbouring nodes can be so far apart that the operator is unstable. A
+ * finer one that fails ends the search with the price in hand. */
 static rf_status add_level(search *state, bool *added)
 {
     family *levels = &state->trial->family;
@@ -180,7 +182,7 @@ static rf_status add_level(search *state, bool *added)
         if (status != RF_NUMERICAL || levels->count >= FEWEST_LEVELS ||
             state->failed_starts++ == MOST_FAILED_STARTS) {
             state->work += *added ? levels->levels[levels->count - 1].work : 0.0;
-            return status;
+            return status == RF_NUMERICAL && state->job->has_price ? RF_OK : status;
         }
         state->least_scale = state->scale *= 2.0;
         state->trial->fewest_levels = FEWEST_LEVELS;

@@ -86,4 +86,18 @@ t.test("the price is the same with Greeks, and with any time that is enough", fu
   t.equal(rf.price(problem, { max_seconds = 1000 }).price, price)
 end)
 
+t.test("a search in which grids blow up ends with a price or an error", function()
+  local problem = {
+    model = { "heston", rate = 0.05, yield = 0.03, v0 = 1e-6, kappa = 50, vbar = 0, xi = 0.4,
+      correlation = -1 },
+    payoff = { "digital", type = "call", strike = 100 }, maturity = 10, spot = 100,
+  }
+  local priced, quote = pcall(rf.price, problem, { tolerance = 1e-3, max_seconds = 0.15 })
+  if priced then
+    t.near(quote.price, math.exp(-0.5), quote.error) -- the forward ends far above the strike
+  else
+    t.contains(quote, "finite")
+  end
+end)
+
 t.finish()
