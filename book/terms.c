@@ -4,7 +4,8 @@
 #include <math.h>
 #include <string.h>
 
-enum { MAX_DATES = 100000 };
+/* The library's limit, applied before the list is built. */
+enum { MAX_DATES = 20000 };
 
 static rf_status add_equal_dates(book_row *row, size_t column, rf_spec *times)
 {
