@@ -141,6 +141,7 @@ static const constant constants[] = {
     VALUE(RF_SPEC_TEXT, 3),
     VALUE(RF_SPEC_TABLE, 4),
     VALUE(RF_SPEC_FUNCTION, 5),
+    VALUE(RF_MAX_AXES, 3),
 };
 
 static void members_keep_their_places_on_64_bit_machines(void **state)

@@ -55,6 +55,9 @@ for _, plugin in ipairs(require "rhoflux".plugins()) do
   for _, parameter in ipairs(plugin.parameters) do
     local default = parameter.default ~= nil and " = " .. tostring(parameter.default) or ""
     print(name .. " " .. parameter.name .. (parameter.required and " required" or default))
+    for _, choice in ipairs(parameter.choices or {}) do
+      print(name .. " " .. parameter.name .. " may be " .. choice)
+    end
   end
 end
 END
@@ -66,9 +69,29 @@ test_the_lua_api_keeps_its_names_and_defaults() {
 }
 
 test_books_keep_their_input_columns() {
-    expect 0 rhoflux price "$here/columns.csv" --tolerance 0.05
-    assert_equal "$(grep -c ',ok,$' <<<"$out")" "$(($(wc -l <"$here/columns.csv") - 1))"
-    assert_lacks "$err" "did you mean"
+    for book in "$here"/columns*.csv; do
+        expect 0 rhoflux price "$book" --tolerance 0.05
+        assert_equal "$(grep -c ',ok,$' <<<"$out")" "$(($(wc -l <"$book") - 1))"
+        assert_lacks "$err" "did you mean"
+    done
+}
+
+test_maps_keep_their_units() {
+    local header=payoff,type,spot,strike,rate price
+    printf '%s\n' "$header,vol,maturity" vanilla,put,1,1,0,0.25,7 >plain.csv
+    expect 0 rhoflux price plain.csv --tolerance 0.05
+    price=$(tail -n 1 <<<"$out" | cut -d , -f 8-)
+    while read -r vol vol_unit time time_unit; do
+        printf '%s\n' "$header,A,B" "vanilla,put,1,1,0,$vol,$time" >units.csv
+        expect 0 rhoflux price units.csv --tolerance 0.05 \
+            --map "A=vol ($vol_unit)" --map "B=maturity ($time_unit)"
+        assert_equal "$(tail -n 1 <<<"$out" | cut -d , -f 8-)" "$price"
+    done <<'END'
+0.25 decimal 7 years
+25 % 84 months
+2500 bp 365 weeks
+25 % 2555 days
+END
 }
 
 test_books_keep_their_output_fields() {
@@ -84,9 +107,19 @@ END
     [[ $out == *,mine,*,ok,*,expired,*,failed,* ]] || fail "$out"
     expect 3 "${price[@]}" --format json
     assert_kept output.txt "$(grep -oE '"[a-z0-9_]+":' <<<"$out" | tr -d '":')"
-    for key in version options tolerance absolute_tolerance max_seconds greeks valuation_date rows; do
+    for key in version options tolerance absolute_tolerance max_seconds greeks valuation_date rows \
+        date_order decimal method map; do
         assert_has "$out" "\"$key\":"
     done
+}
+
+test_books_keep_the_output_fields_of_a_third_asset() {
+    cat >book.csv <<'END'
+payoff,type,spot,strike,maturity,rate,vol,correlation12,correlation13,correlation23,quantity,price
+max,put,1|1|1,1,0,0.05,0.2|0.2|0.2,0.1,0.2,0.3,2,mine
+END
+    expect 0 rhoflux price book.csv --greeks
+    assert_kept output_three_assets.txt "$(head -n 1 <<<"$out" | tr , '\n')"
 }
 
 run_tests
