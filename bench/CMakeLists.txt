@@ -30,7 +30,7 @@ foreach(addition ${additions})
   include("${addition}")
 endforeach()
 
-# A scheme as a user would write it, kept apart from the shipped plugins.
+# The scheme that `rhoflux new diffusion` writes, kept apart from the shipped plugins.
 set(RHOFLUX_PLUGIN_DIR "${CMAKE_CURRENT_BINARY_DIR}/plugins")
-rhoflux_add_plugin(diffusion bench_two_point bench_two_point.c)
-add_dependencies(${target} diffusion_bench_two_point)
+rhoflux_add_plugin(diffusion example "${PROJECT_SOURCE_DIR}/templates/diffusion.c")
+add_dependencies(${target} diffusion_example)

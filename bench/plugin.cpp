@@ -10,7 +10,7 @@ void run()
                      bench::grid_method(200, 100, bench::format("diffusion = '%s'", diffusion)));
     };
     const std::vector<double> seconds =
-        bench::best_times({[&] { solve_by("bench_two_point"); }, [&] { solve_by("tpfa"); }});
+        bench::best_times({[&] { solve_by("example"); }, [&] { solve_by("tpfa"); }});
     bench::at_most(
         bench::format("200^2 x 100: times the %s of tpfa", bench::duration(seconds[1]).c_str()),
         seconds[0] / seconds[1], 1.1);
