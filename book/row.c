@@ -232,3 +232,27 @@ rf_spec *book_keyword(book_span text, const char *choices)
              found.start);
     return rf_spec_text(word);
 }
+
+rf_status book_add_list(book_row *row, book_field field, const char *key,
+                        rf_status (*read)(book_row *, size_t, rf_spec *), rf_spec *problem)
+{
+    size_t highest = 0;
+    for (size_t place = 0; place < row->layout->columns.count; place++) {
+        const book_column *column = &row->layout->columns.list[place];
+        if (column->field == field && (size_t)column->index > highest) {
+            highest = (size_t)column->index;
+        }
+    }
+    rf_spec *list = rf_spec_table();
+    rf_status status = RF_OK;
+    for (size_t index = 0; index <= highest && status == RF_OK; index++) {
+        const size_t column = book_find_cell(row, field, index);
+        status = column != BOOK_NO_COLUMN ? read(row, column, list) : RF_OK;
+    }
+    if (rf_spec_count(list) > 0 || !rf_spec_is_whole(list)) {
+        rf_spec_set(problem, key, list);
+    } else {
+        rf_spec_free(list);
+    }
+    return status;
+}

@@ -65,6 +65,11 @@ rf_status book_cell_times(book_row *row, size_t column, book_span text, rf_spec 
  * refuse. */
 rf_spec *book_keyword(book_span text, const char *choices);
 
+/* Builds a list from each filled column of a field, in the order of their indices, so that the
+ * order of a book's columns changes nothing. An empty list is not set. */
+rf_status book_add_list(book_row *row, book_field field, const char *key,
+                        rf_status (*read)(book_row *, size_t, rf_spec *), rf_spec *problem);
+
 /* Each adds its fields to `problem`. */
 rf_status book_add_plugin(book_row *row, rf_kind kind, rf_spec *problem);
 rf_status book_add_exercise(book_row *row, rf_spec *problem);

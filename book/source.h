@@ -19,6 +19,8 @@ typedef struct book_source {
 rf_status book_source_load(book_source *source, FILE *input, rf_error *error);
 void book_source_free(book_source *source);
 
+rf_status book_source_append(book_source *source, const char *bytes, size_t count, rf_error *error);
+
 /* Reads up to `*count` bytes at `offset`, and sets `*count` to how many there were. */
 rf_status book_source_read(const book_source *source, size_t offset, char *bytes, size_t *count,
                            rf_error *error);

@@ -23,7 +23,7 @@ static double speed(const check_rig *rig, int i)
     return rig->flow * v[i];
 }
 
-double check_rig_velocity(const check_rig *rig, int i, const double *x)
+static double velocity(const check_rig *rig, int i, const double *x)
 {
     return speed(rig, i) * (rig->price_axes ? x[i] : 1);
 }
@@ -31,7 +31,7 @@ double check_rig_velocity(const check_rig *rig, int i, const double *x)
 /* b = f + div M. */
 static double drift_at(const check_rig *rig, int i, const double *x, double tau)
 {
-    double b = check_rig_velocity(rig, i, x);
+    double b = velocity(rig, i, x);
     for (int j = 0; rig->price_axes && j < axes_of(rig); j++) {
         static const double ones[RF_MAX_AXES] = {1, 1, 1};
         b += (1 + rig->ramp * tau) * (i == j ? 2 : 1) * check_rig_tensor(rig, i, j, ones) * x[i];

@@ -56,7 +56,6 @@ rf_status check_rig_build(check_trial *trial, check_rig *rig);
 rf_status check_rig_mesh(check_trial *trial, check_rig *rig);
 
 double check_rig_tensor(const check_rig *rig, int i, int j, const double *x); /* at tau = 0 */
-double check_rig_velocity(const check_rig *rig, int i, const double *x);
 rf_local_value check_rig_solution(const check_rig *rig, const double *x, double tau);
 
 /* The right-hand side of the equation for the known U, without the source. */

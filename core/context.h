@@ -1,0 +1,33 @@
+/* A context, as context.c makes it and catalogue.c fills it. */
+#ifndef CORE_CONTEXT_H
+#define CORE_CONTEXT_H
+
+#include "words.h"
+
+#include <limits.h>
+#include <pthread.h>
+
+enum { MOST_FOLDERS = 256, PATH_ROOM = PATH_MAX + 2 * RF_MAX_NAME };
+
+typedef struct loaded {
+    struct loaded *next;
+    rf_host *memory; /* holds this struct too */
+    bool searched;   /* it is the one that the search finds under its name */
+    rf_plugin plugin;
+} loaded;
+
+struct rf_context {
+    rf_vector_level vector;
+    size_t folder_count;
+    char *folders[MOST_FOLDERS]; /* absolute, in search order, none twice */
+    pthread_mutex_t lock;        /* guards `plugins` */
+    loaded *plugins[RF_KIND_COUNT];
+};
+
+static inline rf_status out_of_memory(rf_error *error)
+{
+    rf_error_set(error, RF_NO_MEMORY, NULL, "out of memory");
+    return RF_NO_MEMORY;
+}
+
+#endif
