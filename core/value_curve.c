@@ -132,6 +132,32 @@ static rf_status read_surface_values(const rf_host *host, const rf_parameter *de
     return rf_read_rows(host, declared, value, rows, columns, &surface->values);
 }
 
+/* A curve is the table that moves from one value to the next within the last bit of each time. */
+static rf_status read_curve_as_table(const rf_host *host, const rf_parameter *declared,
+                                     const rf_spec *value, rf_surface *surface)
+{
+    rf_curve curve = {0};
+    RF_TRY(rf_read_curve(host, declared, value, &curve));
+    double *times = rf_allocate(host, 2 * curve.count, double);
+    double *values = rf_allocate(host, 2 * curve.count, double);
+    if (times == NULL || values == NULL) {
+        return RF_NO_MEMORY;
+    }
+    size_t count = 1;
+    values[0] = curve.values[0];
+    for (size_t k = 0; k + 1 < curve.count; k++) {
+        const double just_before = nextafter(curve.times[k], 0.0);
+        if (just_before > times[count - 1]) {
+            times[count] = just_before;
+            values[count++] = curve.values[k];
+        }
+        times[count] = curve.times[k];
+        values[count++] = curve.values[k + 1];
+    }
+    *surface = (rf_surface){.spots = {1, times}, .times = {count, times}, .values = values};
+    return RF_OK;
+}
+
 static rf_status read_surface(const rf_host *host, const rf_parameter *declared,
                               const rf_spec *value, void *out)
 {
@@ -147,8 +173,12 @@ static rf_status read_surface(const rf_host *host, const rf_parameter *declared,
         return rf_read_rows(host, declared, value, 1, 1, &surface->values);
     }
     if (!has_only_keys(value)) {
-        return rf_refuse_type(host, "a number, a function or a table of spots, times and values",
-                              value);
+        return rf_refuse_type(
+            host, "a number, a curve, a function or a table of spots, times and values", value);
+    }
+    if (rf_spec_get(value, "spots") == NULL &&
+        rf_spec_count(rf_spec_item(rf_spec_get(value, "values"), 0)) == 0) {
+        return read_curve_as_table(host, declared, value, surface);
     }
     table_parts parts = {0};
     RF_TRY(rf_read_parameters(host, &shape, value, &parts));

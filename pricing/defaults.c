@@ -16,4 +16,5 @@ const method_defaults rf_price_defaults = {
               "solver = 'klu' }",
     .vanishing_boundary = "degenerate",
     .other_boundary = "linear",
+    .bare_drift_convection = "upwind2",
 };

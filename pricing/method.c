@@ -1,10 +1,13 @@
 /* Reads a method, and makes an instance of each of its plugins. */
-#include "method.h"
+#include "valuation.h"
 
 #include <math.h>
 #include <stdio.h>
 
 enum { MAX_STEPS = 100000000, MAX_THREADS = 1024 };
+
+/* The Peclet number of a whole axis past which upwinding was measured to cost less. */
+static const double bare_peclet = 450.0;
 
 typedef struct fields {
     rf_numbers size;
@@ -166,6 +169,31 @@ static rf_status read_boundary(const rf_setup *setup, const rf_spec *boundary,
     return RF_OK;
 }
 
+/* Whether a further state, such as a variance, moves by its drift with hardly any noise. Central
+ * differences leave a sawtooth undamped there, which grows as the drift gathers it in. */
+static rf_status find_bare_drift(const problem *given, bool *found)
+{
+    const rf_model *model = model_of(given);
+    void *self = given->model.self;
+    for (int axis = given->shape.assets; given->has_spot && axis < given->shape.axes; axis++) {
+        resolution at = rf_around_spot(given);
+        rf_spread spread;
+        RF_TRY(rf_axis_spread(given, &at, axis, 5.0, &spread));
+        at.start[axis] = spread.high;
+        const rf_lattice end = {
+            given->shape.axes, {1, 1, 1}, {at.start, at.start + 1, at.start + 2}};
+        const double time = 0.5 * given->maturity;
+        const double range = spread.high - spread.low;
+        double drift = 0.0;
+        double diffusion = 0.0;
+        RF_TRY(rf_blame(given->host, &given->model, model->drift(self, axis, &end, time, &drift)));
+        RF_TRY(rf_blame(given->host, &given->model,
+                        model->diffusion(self, axis, axis, &end, time, &diffusion)));
+        *found |= fabs(drift) * range > bare_peclet * diffusion && fabs(drift) * time > 0.3 * range;
+    }
+    return RF_OK;
+}
+
 rf_status rf_method_read(const problem *given, const rf_spec *spec, const method_defaults *defaults,
                          method *read)
 {
@@ -175,6 +203,13 @@ rf_status rf_method_read(const problem *given, const rf_spec *spec, const method
         RF_TRY(read_fields(host, spec, &chosen));
     }
     RF_TRY(merge(host, spec, defaults, read));
+    bool has_bare_drift = false;
+    if (defaults->bare_drift_convection != NULL && chosen.convection == NULL) {
+        RF_TRY(find_bare_drift(given, &has_bare_drift));
+    }
+    if (has_bare_drift) {
+        rf_spec_set(read->spec, "convection", rf_spec_text(defaults->bare_drift_convection));
+    }
     RF_TRY(read_fields(host, read->spec, &chosen));
     RF_TRY(rf_check_dates(given, "slices", chosen.slices));
     read->steps = (size_t)chosen.steps;

@@ -9,6 +9,7 @@ typedef struct method_defaults {
     const char *fields;             /* a literal for rf_spec_parse */
     const char *vanishing_boundary; /* where there is no diffusion across a side */
     const char *other_boundary;
+    const char *bare_drift_convection; /* where a state has drift but hardly any noise; or null */
 } method_defaults;
 
 extern const method_defaults rf_solve_defaults;

@@ -1,4 +1,5 @@
 /* Marches a contract's legs from maturity to today, stopping on its dates. */
+#include "diffusion_jump.h"
 #include "obstacle.h"
 #include "stops.h"
 
@@ -145,6 +146,7 @@ rf_status rf_valuation_create(const problem *given, const method *chosen, const 
     RF_TRY(rf_schedule_create(made->host, given, chosen, wanted, &made->schedule));
     RF_TRY(lay_out_leg(made, &made->contract, !given->knock_in, true));
     RF_TRY(given->knock_in ? lay_out_leg(made, &made->come_in, true, false) : RF_OK);
+    RF_TRY(shift == NULL ? rf_check_diffusion_jumps(made) : RF_OK);
     if (shift != NULL) {
         model_of(given)->shift(given->model.self, shift);
     }
@@ -208,7 +210,13 @@ rf_status rf_valuation_reach(valuation *run, size_t stop_index)
         return RF_OK;
     }
     RF_TRY(restart(run, here->damped));
-    return advance(run, here[-1].time, here);
+    const rf_status status = advance(run, here[-1].time, here);
+    if (status == RF_NUMERICAL && run->diffusion_jumps) {
+        return rf_error_set(run->host->error, status, "model",
+                            "its diffusion jumps so far within one cell that the solution blew up; "
+                            "spread the change over a range of prices");
+    }
+    return status;
 }
 
 rf_status rf_valuation_run(valuation *run)

@@ -103,6 +103,8 @@ struct valuation {
     leg contract;
     leg come_in;                   /* unused unless the contract is a knock-in */
     double *room[RF_MAX_AXES + 1]; /* RF_PIECEWISE_BATCH entries each */
+    bool
+        diffusion_jumps; /* in space, so the error depends on where the jumps fall in their cells */
 };
 
 /* `made` must stay where it is. Release it even after a failure. Unless `shift` is null, the model

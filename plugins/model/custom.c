@@ -51,7 +51,7 @@ static rf_status read_entries(const rf_host *host, const rf_surfaces *given, use
     for (size_t k = 0; k < given->count; k++) {
         const rf_surface *entry = &given->surfaces[k];
         if (entry->function.evaluate == NULL && entry->spots.count * entry->times.count != 1) {
-            return rf_refuse(host, term->name, "takes numbers and functions, not tables");
+            return rf_refuse(host, term->name, "takes numbers and functions, not curves or tables");
         }
         term->giver[k] =
             (rf_field){entry->function.evaluate == NULL ? entry->values[0] : NAN, entry->function};

@@ -59,10 +59,14 @@ static rf_status local_deviation(const settings *model, int asset, double x, dou
                                  double *deviation)
 {
     double variance = 0.0;
-    for (int sample = 0; sample < TIME_SAMPLES; sample++) {
+    for (double time = 0.0; time < maturity;) {
+        const double even = fmin(time + 1.0001 * maturity / TIME_SAMPLES, maturity);
+        const double end = surface_next_time(&model->vol.surfaces[asset], time,
+                                             next_time_jump(&model->jumps, time, even));
         double vol = 0.0;
-        RF_TRY(volatility(model, asset, 1, &x, maturity * (sample + 0.5) / TIME_SAMPLES, &vol));
-        variance += vol * vol * maturity / TIME_SAMPLES;
+        RF_TRY(volatility(model, asset, 1, &x, 0.5 * (time + end), &vol));
+        variance += vol * vol * (end - time);
+        time = end > time ? end : maturity;
     }
     *deviation = fmax(sqrt(variance), LEAST_DEVIATION);
     return RF_OK;
@@ -102,6 +106,7 @@ static rf_status spread(void *self, const rf_spread_request *request, rf_spread 
     double deviation = 0.0;
     RF_TRY(local_deviation(model, asset, start, maturity, &deviation));
     RF_TRY(search_for_jumps(model, request, deviation));
+    RF_TRY(local_deviation(model, asset, start, maturity, &deviation)); /* now with the jumps */
     double least = 0.0;
     double most = 0.0;
     double quanto = 0.0;

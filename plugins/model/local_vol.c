@@ -13,8 +13,9 @@
 
 static const rf_parameter parameters[] = {
     SIGNED_DECIMAL(rate, RF_CURVE, RF_REQUIRED, .help = "risk-free rate, continuously compounded"),
-    RF_PARAMETER(settings, vol, RF_SURFACES, .flags = RF_REQUIRED | RF_DECIMAL, .maximum = 5,
-                 .help = "for each asset, a function(s, t) or a table of spots, times and values"),
+    RF_PARAMETER(settings, vol, RF_SURFACES, .flags = RF_REQUIRED | RF_DECIMAL | RF_IN_VARIANCE,
+                 .maximum = 5,
+                 .help = "for each asset, a curve, a function(s, t), or spots, times and values"),
     SIGNED_DECIMAL(correlation, RF_MATRIX, 0, .help = "between two assets"),
     SIGNED_DECIMAL(yield, RF_CURVES, 0, .fallback = "0",
                    .help = "dividend yield: one for each asset, or one for both"),
@@ -101,8 +102,9 @@ static rf_status fill_batch(const settings *model, int asset, axis_factor factor
                             const double *x, double time, double *out)
 {
     if (factor.slope != 0.0) {
-        RF_TRY((model->averaged && count > 1 ? mean_volatility : volatility)(model, asset, count, x,
-                                                                             time, out));
+        const bool averaged =
+            model->averaged && count > 1 && model->vol.surfaces[asset].spots.count != 1;
+        RF_TRY((averaged ? mean_volatility : volatility)(model, asset, count, x, time, out));
     }
     for (size_t k = 0; k < count; k++) {
         const double vol = factor.slope != 0.0 ? out[k] + model->vol_shift[asset] : 0.0;

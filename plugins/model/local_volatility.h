@@ -91,14 +91,17 @@ static rf_status mean_volatility(const settings *model, int asset, size_t count,
     const bool is_table = model->vol.surfaces[asset].function.evaluate == NULL;
     const int samples = is_table ? TABLE_SAMPLES : FUNCTION_SAMPLES;
     memset(out, 0, count * sizeof *out);
+    double cell[BATCH];
+    for (size_t k = 0; k < count; k++) {
+        const size_t low = k > 0 ? k - 1 : k;
+        const size_t high = k + 1 < count ? k + 1 : k;
+        cell[k] = fmin((x[high] - x[low]) / (double)(high - low), x[k]);
+    }
     for (int sample = 0; sample < samples; sample++) {
         double moved[BATCH] = {0.0};
         double vol[BATCH];
         for (size_t k = 0; k < count; k++) {
-            const size_t low = k > 0 ? k - 1 : k;
-            const size_t high = k + 1 < count ? k + 1 : k;
-            const double cell = fmin((x[high] - x[low]) / (double)(high - low), x[k]);
-            moved[k] = x[k] + cell * ((sample + 0.5) / samples - 0.5);
+            moved[k] = x[k] + cell[k] * ((sample + 0.5) / samples - 0.5);
         }
         RF_TRY(volatility(model, asset, count, moved, time, vol));
         for (size_t k = 0; k < count; k++) {

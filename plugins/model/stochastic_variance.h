@@ -40,9 +40,11 @@ typedef struct settings {
     double maturity;
     double compensator; /* lambda k */
     bool pricing;       /* to a tolerance */
-    bool forward;       /* whether G is in use */
-    double followed;    /* the part of lambda k that is in G */
-    double shear;       /* g' = shear / (1 + fading v) */
+    bool american;
+    bool graded;     /* steps shorten towards maturity */
+    bool forward;    /* whether G is in use */
+    double followed; /* the part of lambda k that is in G */
+    double shear;    /* g' = shear / (1 + fading v) */
     double fading;
     double shifts[RF_SHIFT_CORRELATION + 1];
 } settings;
@@ -158,10 +160,18 @@ static rf_status discount(void *self, const rf_lattice *at, double time, double 
                 out);
 }
 
+/* Where a payoff jumps at a barrier, a low variance leaves it sharp for long, and most of the error
+ * in time is made close to maturity. Dates at 1/4, 1/16 and 1/64 of the life put more steps there.
+ */
 static double next_change(const void *self, double time)
 {
     const settings *model = self;
-    return rf_curve_next(&model->rate, time, rf_curve_next(model->yield.curves, time, INFINITY));
+    double next = rf_curve_next(model->yield.curves, time, INFINITY);
+    for (int k = 1; model->graded && k <= 3; k++) {
+        const double date = model->maturity * (1.0 - ldexp(1.0, -2 * k));
+        next = date > time ? fmin(next, date) : next;
+    }
+    return rf_curve_next(&model->rate, time, next);
 }
 
 /* The integral of r - q from today. */
@@ -234,6 +244,8 @@ static rf_status change_variables(void *self, const rf_variables_request *reques
 {
     settings *model = self;
     model->pricing = true;
+    model->american = request->early_exercise;
+    model->graded = request->fixed != 0 && !request->early_exercise;
     model->forward = request->fixed == 0 && !request->early_exercise;
     if (model->forward) {
         model->followed = model->compensator / (1.0 + 0.3 * model->jump_rate * model->maturity);

@@ -53,11 +53,20 @@ static inline rf_status evaluate_surface(const rf_host *host, const rf_surface *
     return RF_OK;
 }
 
+/* Whether no time lies between that row and the next, as where a curve steps to a new value. */
+static inline bool steps_after(const rf_numbers *times, size_t row)
+{
+    return row + 1 < times->count &&
+           nextafter(times->values[row], INFINITY) == times->values[row + 1];
+}
+
+/* Other than by steps. */
 static inline bool surface_varies_in_time(const rf_surface *surface)
 {
     bool varies = surface->function.evaluate != NULL;
     for (size_t k = surface->spots.count; k < surface->times.count * surface->spots.count; k++) {
-        varies = varies || surface->values[k] != surface->values[k - surface->spots.count];
+        varies = varies || (surface->values[k] != surface->values[k - surface->spots.count] &&
+                            !steps_after(&surface->times, k / surface->spots.count - 1));
     }
     return varies;
 }
@@ -65,12 +74,12 @@ static inline bool surface_varies_in_time(const rf_surface *surface)
 /* The first of a table's times after `time`, or `limit` if that comes sooner. */
 static inline double surface_next_time(const rf_surface *surface, double time, double limit)
 {
-    for (size_t k = 0; surface->times.count > 1 && k < surface->times.count; k++) {
-        if (surface->times.values[k] > time) {
-            return fmin(surface->times.values[k], limit);
-        }
+    const rf_numbers *times = &surface->times;
+    if (times->count < 2 || time >= times->values[times->count - 1]) {
+        return limit;
     }
-    return limit;
+    const size_t next = time < times->values[0] ? 0 : bracket_in(times, time).low + 1;
+    return fmin(times->values[steps_after(times, next) ? next + 1 : next], limit);
 }
 
 #endif

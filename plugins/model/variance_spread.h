@@ -162,6 +162,7 @@ static inline void spread_variance(const settings *model, const rf_spread_reques
 
     const double peclet = model->kappa * fmin(2.0 * time, level / noise);
     out->share = 0.5 * (1.0 + fmin(0.18 * peclet, 1.0) + fmin(0.1 * log(out->high / level), 1.0));
+    out->share *= model->american ? 1.15 : 1.0; /* the exercise boundary crosses this axis too */
 }
 
 static rf_status spread(void *self, const rf_spread_request *request, rf_spread *out)

@@ -108,4 +108,17 @@ t.test("a negative variance is refused by name", function()
   t.raises("model.vbar", rf.solve, problem { vbar = -0.04 })
 end)
 
+t.test("a variance that reverts with hardly any noise converges", function()
+  for _, case in ipairs { { 1, 3, 1e-4, 10 }, { 0.25, 50, 0.01, 1 }, { 0.01, 5, 0, 10 } } do
+    local problem = { maturity = case[4], spot = 100,
+      payoff = { "vanilla", type = "put", strike = 100 },
+      model = { "heston", rate = 0.05, v0 = case[1], kappa = case[2], vbar = 0.04, xi = case[3],
+        correlation = -0.7 } }
+    local quote = rf.price(problem, { max_seconds = 100 })
+    t.equal(quote.converged, true)
+    t.equal(quote.method.convection, "upwind2")
+    t.near(rf.exact(problem), quote.price, quote.error)
+  end
+end)
+
 t.finish()

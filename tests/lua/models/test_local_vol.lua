@@ -66,6 +66,36 @@ t.test("a function that jumps in time is the curve", function()
     price(call { vol = function(_, time) return time < 0.37 and 0.1 or 0.4 end }))
 end)
 
+t.test("a curve is what it is under Black-Scholes", function()
+  for _, vol in ipairs {
+    { times = { 0.37, 0.6 }, values = { 0.1, 0.4 } },
+    { { times = { 0.25, 0.5, 2 }, values = { 0.3, 0.25, 0.22 }, quoted = "term" } },
+    { times = { 0.5, 0.503, 1 }, values = { 0, 3, 0 } },
+    { times = { 0.5 }, values = { 0.3 } },
+  } do
+    t.near(rf.exact(as_black_scholes(call {}, vol)), price(call { vol = vol }))
+  end
+  t.raises("negative forward variance", rf.price,
+    call { vol = { times = { 1, 2 }, values = { 0.4, 0.1 }, quoted = "term" } })
+  t.raises("spots", rf.price, call { vol = { times = { 0, 1 }, values = { { 0.2 }, { 0.3 } } } })
+end)
+
+t.test("a jump in price is priced within the bar, or refused", function()
+  -- An oscillating Brownian motion: at the jump, the call is Bachelier's at the harmonic mean.
+  for _, sides in ipairs { { 10, 16 }, { 18, 12 }, { 11, 10 } } do
+    local low, high = sides[1], sides[2]
+    local function vol(s) return (s < 100 and low or high) / s end
+    local problem = call({ rate = 0, vol = vol },
+      { payoff = { "vanilla", type = "call", strike = 100 } })
+    local wanted = 2 * low * high / (low + high) / math.sqrt(2 * math.pi)
+    t.near(wanted, price(problem, 1e-2))
+    t.near(wanted, rf.solve(problem, { match_drift = true, size = 1600 }):value(100), 0.02)
+    t.contains(t.raises("match_drift", rf.solve, problem), "near S = ")
+  end
+  local steep = { spots = { 91.75, 91.7501 }, times = { 0 }, values = { 0.44, 0.18 } }
+  t.raises("match_drift", rf.solve, call { vol = steep })
+end)
+
 t.test("a table is linear in time and flat beyond its ends", function()
   local vol = { spots = { 100 }, times = { 0.2, 0.7 }, values = { { 0.1 }, { 0.4 } } }
   local variance = 0.2 * 0.1 ^ 2 + 0.5 * (0.1 ^ 2 + 0.1 * 0.4 + 0.4 ^ 2) / 3 + 0.3 * 0.4 ^ 2
