@@ -4,18 +4,6 @@
 
 #include "support.h"
 
-static int create_host(void **state)
-{
-    *state = rf_host_create(test_context(), NULL);
-    return *state == NULL;
-}
-
-static int destroy_host(void **state)
-{
-    rf_host_destroy(*state);
-    return 0;
-}
-
 static void memory_is_aligned_and_zero_even_when_reused(void **state)
 {
     static const unsigned char zeros[50000] = {0};
@@ -78,5 +66,5 @@ int main(void)
         cmocka_unit_test(a_child_shares_the_error_and_the_progress),
         cmocka_unit_test(the_largest_magnitude_misses_no_place_and_no_nan),
     };
-    return cmocka_run_group_tests(tests, create_host, destroy_host);
+    return cmocka_run_group_tests(tests, test_create_host, test_destroy_host);
 }

@@ -175,18 +175,6 @@ static void the_nearest_word_is_a_likely_slip_or_none(void **state)
     assert_null(rf_nearest_word("desk", 4, words));
 }
 
-static int make_host(void **state)
-{
-    *state = rf_host_create(test_context(), NULL);
-    return *state == NULL;
-}
-
-static int destroy_host(void **state)
-{
-    rf_host_destroy(*state);
-    return 0;
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -198,5 +186,5 @@ int main(void)
         cmocka_unit_test(nan_and_a_tree_that_lost_a_value_are_refused),
         cmocka_unit_test(the_nearest_word_is_a_likely_slip_or_none),
     };
-    return cmocka_run_group_tests(tests, make_host, destroy_host);
+    return cmocka_run_group_tests(tests, test_create_host, test_destroy_host);
 }

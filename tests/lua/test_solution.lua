@@ -14,6 +14,14 @@ t.test("the value and its derivatives are those of Black and Scholes", function(
   t.near(solution:gamma()[1][1], cases.call_gamma, 1e-5)
 end)
 
+t.test("the defaults that label a study are the library's", function()
+  local methods = require "rhoflux.method"
+  local used = rf.solve(call).method
+  for field, default in pairs(methods.defaults) do
+    t.equal(methods.plugin_name(used[field]), default)
+  end
+end)
+
 t.test("a quote has the documented shape", function()
   local quote = rf.price(call, { tolerance = 1e-5, greeks = true })
   t.equal(quote.converged, true)

@@ -56,6 +56,18 @@ rf_context *test_context(void)
     return shared_context;
 }
 
+int test_create_host(void **state)
+{
+    *state = rf_host_create(test_context(), NULL);
+    return *state == NULL;
+}
+
+int test_destroy_host(void **state)
+{
+    rf_host_destroy(*state);
+    return 0;
+}
+
 rf_spec *test_spec(const char *format, ...)
 {
     char text[16384];

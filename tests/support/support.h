@@ -29,6 +29,10 @@ void check_refused(rf_status status, const rf_error *error, const char *words, c
 /* A context on the plugins of this build, shared by the whole program. */
 rf_context *test_context(void);
 
+/* CMocka's setup and teardown for tests whose state is a host on that context. */
+int test_create_host(void **state);
+int test_destroy_host(void **state);
+
 /* A spec from a literal with printf's formats. It is freed when the program ends. */
 rf_spec *test_spec(const char *format, ...) RF_PRINTF(1, 2);
 

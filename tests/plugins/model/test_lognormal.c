@@ -8,18 +8,6 @@
 static const double spot[] = {90.0, 120.0};
 static const rf_lattice at_spot = {2, {1, 1, 1}, {spot, spot + 1, spot}};
 
-static int create_host(void **state)
-{
-    *state = rf_host_create(test_context(), NULL);
-    return *state == NULL;
-}
-
-static int destroy_host(void **state)
-{
-    rf_host_destroy(*state);
-    return 0;
-}
-
 static rf_status try_model(const rf_host *host, const char *choice, rf_instance *model)
 {
     return rf_instantiate(RF_MODEL, test_spec("{ %s }", choice),
@@ -130,5 +118,5 @@ int main(void)
         cmocka_unit_test(better_variables_have_no_cross_term_and_map_back_to_prices),
         cmocka_unit_test(impossible_parameters_are_refused_by_name),
     };
-    return cmocka_run_group_tests(tests, create_host, destroy_host);
+    return cmocka_run_group_tests(tests, test_create_host, test_destroy_host);
 }
