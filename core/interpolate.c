@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+enum { MAX_WINDOW = 8 };
+
 /* The low node of the interval that holds x, or of the nearer end interval. */
 static size_t interval_of(const double *nodes, size_t count, double x)
 {
@@ -23,8 +25,10 @@ static size_t window_start(const double *nodes, size_t count, double x, size_t w
     return first + window > count ? count - window : first;
 }
 
-size_t rf_interpolation_weights(const double *nodes, size_t count, double x, int window,
-                                double weights[3][RF_MAX_WINDOW])
+/* Lagrange weights of the `window` nodes nearest to x (fewer if `count` is less), for the value and
+ * the first two derivatives. Returns the first of those nodes. */
+static size_t window_weights(const double *nodes, size_t count, double x, int window,
+                             double weights[3][MAX_WINDOW])
 {
     const size_t used = count < (size_t)window ? count : (size_t)window;
     const size_t first = window_start(nodes, count, x, used);
@@ -62,7 +66,7 @@ static double weighted_sum(size_t count, const double *weights, const double *va
 
 typedef struct neighbourhood {
     size_t used[RF_MAX_AXES];
-    double weights[RF_MAX_AXES][3][RF_MAX_WINDOW];
+    double weights[RF_MAX_AXES][3][MAX_WINDOW];
     const double *corner;
     const size_t *stride;
 } neighbourhood;
@@ -92,8 +96,8 @@ rf_local_value rf_interpolate(const rf_mesh *mesh, const double *values, const d
         const size_t count = mesh->count[axis];
         const double x = axis < mesh->axes ? point[axis] : 0.0;
         near.used[axis] = count < (size_t)window ? count : (size_t)window;
-        near.corner += mesh->stride[axis] * rf_interpolation_weights(mesh->node[axis], count, x,
-                                                                     window, near.weights[axis]);
+        near.corner += mesh->stride[axis] *
+                       window_weights(mesh->node[axis], count, x, window, near.weights[axis]);
     }
     rf_local_value local = {.value = derivative(&near, -1, -1)};
     for (int i = 0; i < mesh->axes; i++) {

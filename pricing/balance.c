@@ -19,7 +19,7 @@ static rf_status error_of_axis(pricer *job, const level *coarse, int axis, doubl
 rf_status rf_weigh_axes(pricer *job, const verdict *found, balance *weights)
 {
     const level *coarse = &found->family.levels[found->family.count - FEWEST_LEVELS];
-    const double negligible = 0.03 * rf_pricer_target(job, found->price.value);
+    const double negligible = 3e-4 * rf_pricer_target(job, found->price.value);
     double errors[RF_MAX_AXES];
     double largest = 0.0;
     *weights = (balance){.is_known = true};
@@ -33,12 +33,13 @@ rf_status rf_weigh_axes(pricer *job, const verdict *found, balance *weights)
     for (int axis = 0; axis < job->problem.shape.axes; axis++) {
         /* An axis may be thinned until it adds a tenth to the largest part. */
         const double thinning = fmin(sqrt(0.1 * largest / fmax(errors[axis], 1e-300)), 32.0);
-        const double intervals = (double)coarse->resolution.count[axis] - 1.0;
-        const double enough =
-            fmax(2.0 * ceil(0.5 * intervals * sqrt(errors[axis] / negligible)), 8.0);
-        if (thinning >= 8.0 && enough <= MOST_FROZEN_INTERVALS) {
-            weights->frozen_intervals[axis] = (size_t)enough;
-            weights->frozen_error += 4.0 * errors[axis] * pow(intervals / enough, 2.0);
+        /* One small change may be chance, and no later level would show it on an axis that stays as
+         * it is. So only an axis whose error is next to nothing is frozen, and at that same size.
+         */
+        const size_t intervals = coarse->resolution.count[axis] - 1;
+        if (errors[axis] <= negligible && thinning >= 8.0 && intervals <= MOST_FROZEN_INTERVALS) {
+            weights->frozen_intervals[axis] = intervals;
+            weights->frozen_error += 100.0 * errors[axis];
         }
         weights->thinning[axis] = thinning >= 2.0 ? thinning : 0.0;
         weights->saves_work |= thinning >= 2.0;

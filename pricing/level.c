@@ -241,6 +241,7 @@ static rf_status add_readings(const pricer *job, valuation *run, bool price_only
         RF_TRY(rf_obstacle_has_ridges(given->knock_in ? &run->come_in : &run->contract,
                                       &out->has_ridges));
     }
+    out->has_ridges |= run->diffusion_jumps;
     out->shortest_gap = rf_shortest_gap(&run->schedule);
     const bool exercised = is_exercised(run, &out->reading[PREMIUM_NEARBY]);
     return job->wants_greeks ? read_greeks(run, &local, window, exercised, today, out->reading)

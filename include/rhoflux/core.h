@@ -111,14 +111,8 @@ typedef struct rf_local_value {
     double hessian[RF_MAX_AXES][RF_MAX_AXES];
 } rf_local_value;
 
-enum { RF_MAX_WINDOW = 8 };
-
-/* Lagrange weights of the `window` nodes nearest to x (fewer if `count` is less), for the value and
- * the first two derivatives. Returns the first of those nodes. */
-size_t rf_interpolation_weights(const double *nodes, size_t count, double x, int window,
-                                double weights[3][RF_MAX_WINDOW]);
-
-/* Interpolates a node array by `window` nodes an axis. It does not check that the point is inside.
+/* Interpolates a node array by `window` <= 8 nodes an axis. It does not check that the point is
+ * inside.
  */
 rf_local_value rf_interpolate(const rf_mesh *mesh, const double *values, const double *point,
                               int window);

@@ -71,6 +71,16 @@ t.test("the bar holds near full correlation where the cross term stays", functio
   end
 end)
 
+t.test("an axis that seems not to matter on one grid is still refined", function()
+  local problem = {
+    model = { "black_scholes", rate = 0.0161438, vol = { 0.032027, 0.0450365 },
+      yield = { 0.00748574, 0.0527183 }, correlation = -0.433983 },
+    payoff = { "two_asset_correlation", type = "call", strikes = { 100, 110 } },
+    maturity = 18.9557, spot = { 213.857, 156.928 },
+  }
+  converges_to(problem, rf.exact(problem), { tolerance = 1e-5 })
+end)
+
 t.test("a strike beyond the range is inside the bar", function()
   for _, strike in ipairs { 250, 280, 320, 380, 450 } do
     local problem = lognormal(0.2, nil, { "vanilla", type = "call", strike = strike }, 1, 100)
