@@ -8,8 +8,9 @@
 
 enum { WALK_STEPS = 16, TIME_SAMPLES = 8 };
 
-/* In ln S. With no volatility at all, an axis still needs a length. */
-static const double LEAST_DEVIATION = 1e-5;
+/* In ln S. With no volatility at all, an axis still needs a length, and more for differences. */
+static const double LEAST_DEVIATION = 1e-9;
+static const double LEAST_DEVIATION_FOR_GREEKS = 1e-5;
 
 /* A table's times are kinks rather than jumps, but steps that land on them converge as cleanly. */
 static double next_change(const void *self, double time)
@@ -100,7 +101,10 @@ static rf_status spread(void *self, const rf_spread_request *request, rf_spread 
     const double start = request->start[asset];
     const double maturity = request->maturity;
     if (start == 0.0) {
+        /* Differences along it must stand clear of the error that the other asset's size brings. */
+        const double other = request->start[model->assets - 1 - asset];
         spread_from_zero(out);
+        out->high = out->width = other > 0.0 ? other * (request->for_greeks ? 0.25 : 1e-9) : 1.0;
         return RF_OK;
     }
     double deviation = 0.0;
@@ -121,9 +125,11 @@ static rf_status spread(void *self, const rf_spread_request *request, rf_spread 
     }
     /* A payoff in both assets draws on paths that are tilted by up to a variance. */
     const double tilt = model->assets > 1 ? deviation * deviation : 0.0;
-    out->low = start * exp(least - fmin(tilt, 50.0));
-    out->high = start * exp(most + fmin(tilt, 50.0));
-    out->width = hypot(deviation, 0.5 * (most - least));
+    const double lacking = request->for_greeks ? fmax(LEAST_DEVIATION_FOR_GREEKS - deviation, 0.0) : 0.0;
+    const double room = fmin(tilt, 50.0) + request->deviations * lacking;
+    out->low = start * exp(least - room);
+    out->high = start * exp(most + room);
+    out->width = hypot(deviation + lacking, 0.5 * (most - least));
     RF_TRY(walk(model, asset, maturity, -request->deviations, &out->low));
     return walk(model, asset, maturity, request->deviations, &out->high);
 }
