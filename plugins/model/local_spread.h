@@ -125,7 +125,8 @@ static rf_status spread(void *self, const rf_spread_request *request, rf_spread 
     }
     /* A payoff in both assets draws on paths that are tilted by up to a variance. */
     const double tilt = model->assets > 1 ? deviation * deviation : 0.0;
-    const double lacking = request->for_greeks ? fmax(LEAST_DEVIATION_FOR_GREEKS - deviation, 0.0) : 0.0;
+    const double lacking =
+        request->for_greeks ? fmax(LEAST_DEVIATION_FOR_GREEKS - deviation, 0.0) : 0.0;
     const double room = fmin(tilt, 50.0) + request->deviations * lacking;
     out->low = start * exp(least - room);
     out->high = start * exp(most + room);

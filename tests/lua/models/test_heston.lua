@@ -121,4 +121,13 @@ t.test("a variance that reverts with hardly any noise converges", function()
   end
 end)
 
+t.test("a correlation of -1 with much noise gives a price within its bar", function()
+  local problem = { maturity = 10, spot = 100, payoff = { "vanilla", type = "put", strike = 90 },
+    model = { "heston", rate = 0.05, v0 = 0.04, kappa = 0.5, vbar = 0.04, xi = 1,
+      correlation = -1 } }
+  local quote = rf.price(problem, { tolerance = 0.03, max_seconds = 100 })
+  t.equal(quote.converged, true)
+  t.near(rf.exact(problem), quote.price, quote.error)
+end)
+
 t.finish()

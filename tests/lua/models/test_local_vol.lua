@@ -144,6 +144,15 @@ t.test("Greeks by parallel shifts are those of Black-Scholes", function()
   t.near(quote.rho, 105 * rf.exact(as_black_scholes(digital, 0.2)), 0.01)
 end)
 
+t.test("an asset with no volatility has the gamma that the other gives it", function()
+  local quote = rf.price(call({ vol = { 0, 0.2 }, correlation = 0.4 }, { spot = { 100, 100 },
+    payoff = { "basket", type = "put", strike = 200 } }), { greeks = true, max_seconds = 100 })
+  local strike = 200 * math.exp(-0.05) - 100
+  local d2 = math.log(100 / strike) / 0.2 - 0.1
+  t.near(quote.gamma[1][1], math.exp(-d2 ^ 2 / 2) / math.sqrt(2 * math.pi) / (0.2 * strike),
+    quote.errors.gamma[1][1])
+end)
+
 t.test("bad volatilities are refused with the place named", function()
   local function spoiled(value)
     return function(s) return s > 150 and value or 0.2 end
