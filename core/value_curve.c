@@ -144,7 +144,7 @@ static rf_status read_curve_as_table(const rf_host *host, const rf_parameter *de
         return RF_NO_MEMORY;
     }
     size_t count = 1;
-    values[0] = curve.values[0];
+    values[0] = curve.count > 0 ? curve.values[0] : 0.0;
     for (size_t k = 0; k + 1 < curve.count; k++) {
         const double just_before = nextafter(curve.times[k], 0.0);
         if (just_before > times[count - 1]) {

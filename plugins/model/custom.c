@@ -280,8 +280,10 @@ static rf_status spread(void *self, const rf_spread_request *request, rf_spread 
     const double travel = out->high - out->low;
     double deviation = 0.0;
     RF_TRY(local_deviation(model, request, start, &deviation));
-    const double width =
-        fmax(hypot(fmax(deviation, 0.0), 0.5 * travel), 1e-5 * fmax(fabs(start), 1e-3));
+    const double moving = hypot(fmax(deviation, 0.0), 0.5 * travel);
+    /* A variable that rests at 0 has no size of its own, and differences must clear rounding. */
+    const double size = request->for_greeks && start == 0.0 && moving == 0.0 ? 100.0 : 1e-3;
+    const double width = fmax(moving, 1e-5 * fmax(fabs(start), size));
 
     RF_TRY(walk(model, request, -1.2 * request->deviations, &out->low, &out->hard_low));
     RF_TRY(walk(model, request, 1.2 * request->deviations, &out->high, &out->hard_high));

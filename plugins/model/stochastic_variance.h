@@ -222,7 +222,7 @@ static void prices(const void *self, const rf_points *points, double time, doubl
 /* The shear pays where the variance moves by its noise, and does harm where it moves by its drift,
  * which the shear would pass on to x. It fades at high variance, so that the prices on the grid
  * stay in range. With rho > 0 they would grow with v all the same, so there is none. Nor
- * is there at rho = -1 with much noise: x would be left with drift and no diffusion, and blow up.
+ * is there near rho = -1 with much noise: x would be left with drift and no diffusion, and blow up.
  */
 static void choose_shear(settings *model)
 {
@@ -230,7 +230,7 @@ static void choose_shear(settings *model)
     const double level = 0.5 * (model->v0 + model->vbar);
     const double noise = model->xi * model->xi * time;
     const double reversion = model->kappa * time;
-    const bool degenerates = model->correlation < -0.9995 && noise > 50.0 * level;
+    const bool degenerates = 1.0 + model->correlation < 3e-5 * noise && noise > 50.0 * level;
     if (model->correlation < 0.0 && !degenerates && noise > 1e-6 * level && level > 0.0) {
         const double weight = noise / (noise + 0.7 * level +
                                        0.55 * model->vbar * reversion * (1.0 + 0.15 * reversion));

@@ -110,4 +110,13 @@ t.test("bad coefficients are refused with the place named", function()
     model = { "custom", axes = 3, diffusion = { 1, 0.9, 0.9, 1, -0.9, 1 } } }, { size = 5 })
 end)
 
+t.test("a variable that rests at zero has its delta", function()
+  local quote = rf.price({ maturity = 1, spot = 0,
+    payoff = { "vanilla", type = "put", strike = 100 },
+    model = { "custom", axes = 1, steady = true, discount = 0.05,
+      diffusion = function(x) return 0.03 * x * x end, drift = function(x) return 0.03 * x end },
+  }, { greeks = true, tolerance = 1e-3, max_seconds = 100 })
+  t.near(quote.delta[1], -math.exp(-0.02), quote.errors.delta[1])
+end)
+
 t.finish()

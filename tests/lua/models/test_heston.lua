@@ -110,24 +110,24 @@ end)
 
 t.test("a variance that reverts with hardly any noise converges", function()
   for _, case in ipairs { { 1, 3, 1e-4, 10 }, { 0.25, 50, 0.01, 1 }, { 0.01, 5, 0, 10 } } do
-    local problem = { maturity = case[4], spot = 100,
+    local put = { maturity = case[4], spot = 100,
       payoff = { "vanilla", type = "put", strike = 100 },
       model = { "heston", rate = 0.05, v0 = case[1], kappa = case[2], vbar = 0.04, xi = case[3],
         correlation = -0.7 } }
-    local quote = rf.price(problem, { max_seconds = 100 })
+    local quote = rf.price(put, { max_seconds = 100 })
     t.equal(quote.converged, true)
     t.equal(quote.method.convection, "upwind2")
-    t.near(rf.exact(problem), quote.price, quote.error)
+    t.near(rf.exact(put), quote.price, quote.error)
   end
 end)
 
 t.test("a correlation of -1 with much noise gives a price within its bar", function()
-  local problem = { maturity = 10, spot = 100, payoff = { "vanilla", type = "put", strike = 90 },
+  local put = { maturity = 10, spot = 100, payoff = { "vanilla", type = "put", strike = 90 },
     model = { "heston", rate = 0.05, v0 = 0.04, kappa = 0.5, vbar = 0.04, xi = 1,
       correlation = -1 } }
-  local quote = rf.price(problem, { tolerance = 0.03, max_seconds = 100 })
+  local quote = rf.price(put, { tolerance = 0.03, max_seconds = 100 })
   t.equal(quote.converged, true)
-  t.near(rf.exact(problem), quote.price, quote.error)
+  t.near(rf.exact(put), quote.price, quote.error)
 end)
 
 t.finish()
