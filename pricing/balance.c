@@ -24,7 +24,9 @@ rf_status rf_weigh_axes(pricer *job, const verdict *found, balance *weights)
     double largest = 0.0;
     *weights = (balance){.is_known = true};
     for (int axis = 0; axis < job->problem.shape.axes; axis++) {
-        const rf_status status = error_of_axis(job, coarse, axis, &errors[axis]);
+        errors[axis] = 0.0;
+        const bool is_still = (coarse->resolution.still >> axis & 1U) != 0;
+        const rf_status status = is_still ? RF_OK : error_of_axis(job, coarse, axis, &errors[axis]);
         if (status != RF_OK) {
             return status == RF_NUMERICAL ? RF_OK : status;
         }
@@ -42,7 +44,17 @@ rf_status rf_weigh_axes(pricer *job, const verdict *found, balance *weights)
             weights->frozen_error += 100.0 * errors[axis];
         }
         weights->thinning[axis] = thinning >= 2.0 ? thinning : 0.0;
-        weights->saves_work |= thinning >= 2.0;
+        weights->saves_work |= thinning >= 2.0 && (coarse->resolution.still >> axis & 1U) == 0;
     }
+    return RF_OK;
+}
+
+rf_status rf_room_for_greeks(const problem *given, const resolution *tight, int axis, double *room)
+{
+    const resolution roomy = rf_around_spot(given);
+    rf_spread spreads[2];
+    RF_TRY(rf_axis_spread(given, tight, axis, tight->deviations, &spreads[0]));
+    RF_TRY(rf_axis_spread(given, &roomy, axis, tight->deviations, &spreads[1]));
+    *room = spreads[1].width / spreads[0].width;
     return RF_OK;
 }

@@ -124,10 +124,17 @@ static double hidden_error(const pricer *job, const level *last)
     const double past_widest_range =
         scale * erfc((last->resolution.deviations + RANGE_MARGIN) / sqrt(2.0));
     const double rounding = 1e-12 * scale + 1e-15 * (double)last->steps * price;
+    /* Along an axis where nothing moves, all that errs is the smoothing of a kink at the spot. */
+    double blur = 0.0;
+    for (int axis = 0; axis < job->problem.shape.axes; axis++) {
+        const double *beside = last->reading + PROBE + (size_t)axis * 2;
+        const bool is_still = (last->resolution.still >> axis & 1U) != 0;
+        blur += is_still ? fabs(beside[0] + beside[1] - 2.0 * last->reading[PRICE]) : 0.0;
+    }
     /* The true exercise boundary may lie on the other side of the spot, but within a cell of it.
      * The premium grows like the square of the distance, so it is at most a quarter of the next
      * node's. */
-    return quadrature + past_widest_range + rounding + 0.3 * last->reading[PREMIUM_NEARBY];
+    return quadrature + past_widest_range + rounding + blur + 0.3 * last->reading[PREMIUM_NEARBY];
 }
 
 estimate rf_extrapolate_price(const pricer *job, const family *levels)
@@ -143,7 +150,9 @@ estimate rf_extrapolate_price(const pricer *job, const family *levels)
         gather(levels, probe, values);
         note_changes(job->order, count, values, fmin(fabs(price / values[count - 1]), 1.0), &seen);
     }
-    return (estimate){price, bar(texture_of(job, levels), count, &seen) +
+    /* A wider margin costs next to nothing on one axis, and pieces need it. */
+    const double margin = job->problem.shape.axes == 1 || job->problem.piece_count > 0 ? 1.6 : 1.0;
+    return (estimate){price, margin * bar(texture_of(job, levels), count, &seen) +
                                  hidden_error(job, &levels->levels[count - 1])};
 }
 

@@ -37,34 +37,27 @@ static double relative_error(const pricer *job, const family *levels, int first,
     return largest.error / largest.value;
 }
 
-static rf_status has_tight_axis(const problem *given, const resolution *tight, bool *found)
-{
-    const resolution roomy = rf_around_spot(given);
-    for (int axis = 0; axis < given->shape.axes; axis++) {
-        rf_spread spreads[2];
-        RF_TRY(rf_axis_spread(given, tight, axis, tight->deviations, &spreads[0]));
-        RF_TRY(rf_axis_spread(given, &roomy, axis, tight->deviations, &spreads[1]));
-        *found |= spreads[0].high != spreads[1].high;
-    }
-    return RF_OK;
-}
-
 /* A Greek can depend on an axis that the price does not. If the price froze such an axis, or gave
  * it no range, the last levels are solved again with room on it, and doubling like the others. */
 static rf_status make_room(pricer *job, family *levels)
 {
     const unsigned frozen = levels->coarsest.frozen;
     bool lacks_room = frozen != 0;
-    RF_TRY(has_tight_axis(&job->problem, &levels->coarsest, &lacks_room));
+    for (int axis = 0; axis < job->problem.shape.axes; axis++) {
+        double room = 0.0;
+        RF_TRY(rf_room_for_greeks(&job->problem, &levels->coarsest, axis, &room));
+        lacks_room |= room > 1.0;
+    }
     if (!lacks_room) {
         return RF_OK;
     }
     resolution wanted = levels->levels[levels->count - FEWEST_LEVELS].resolution;
-    wanted.frozen = levels->coarsest.frozen = 0;
+    wanted.frozen = wanted.still = levels->coarsest.frozen = 0;
     wanted.is_tight = false;
     wanted.accuracy = fmin(wanted.accuracy, 1e-8); /* a kink moves little across a narrow axis */
     for (int axis = 0; axis < job->problem.shape.axes; axis++) {
-        wanted.count[axis] = (frozen >> axis & 1U) != 0 ? FEWEST_INTERVALS + 1 : wanted.count[axis];
+        wanted.count[axis] =
+            (frozen >> axis & 1U) != 0 ? 2 * FEWEST_INTERVALS + 1 : wanted.count[axis];
     }
     for (levels->count = 0; levels->count < FEWEST_LEVELS; levels->count++) {
         RF_TRY(rf_level_compute(job, &wanted, NULL, &levels->levels[levels->count]));

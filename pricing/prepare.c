@@ -204,7 +204,7 @@ static texture find_texture(const problem *given, bool is_own_method)
     }
     const bool is_mixed = given->shape.axes > given->shape.assets || given->piece_count > 0 ||
                           (given->model.claims.traits & RF_DRIFT_DOMINATES) != 0 ||
-                          (given->payoff.claims.traits & RF_DISCONTINUOUS) != 0;
+                          has_jumps(given);
     return is_mixed ? MIXED : SMOOTH;
 }
 

@@ -115,6 +115,9 @@ typedef struct balance {
 
 rf_status rf_weigh_axes(pricer *job, const verdict *found, balance *weights);
 
+/* How many times wider an axis must be for the Greeks than for the price alone. */
+rf_status rf_room_for_greeks(const problem *given, const resolution *tight, int axis, double *room);
+
 /* audit.c */
 
 rf_status rf_add_unseen_errors(pricer *job, verdict *found);

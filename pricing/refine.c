@@ -16,6 +16,9 @@ static const double nominal_speed = 2.5e8;
 /* Past this much work for the next level, it pays to find out which axes need it. */
 static const double work_worth_weighing = 1e7;
 
+/* An axis that the Greeks would widen by more than this has no spread of its own. */
+static const double still_room = 5e3;
+
 typedef struct search {
     pricer *job;
     verdict *trial;
@@ -77,7 +80,13 @@ static rf_status start_family(search *state)
                                fmax(state->weights.thinning[axis], 1.0)),
                          FEWEST_INTERVALS) +
             1;
-        if (state->weights.frozen_intervals[axis] > 0) {
+        double room = 0.0;
+        RF_TRY(rf_room_for_greeks(given, plan, axis, &room));
+        if (room > still_room) {
+            plan->count[axis] = FEWEST_INTERVALS + 1;
+            plan->frozen |= 1U << axis;
+            plan->still |= 1U << axis;
+        } else if (state->weights.frozen_intervals[axis] > 0) {
             plan->count[axis] = state->weights.frozen_intervals[axis] + 1;
             plan->frozen |= 1U << axis;
         }

@@ -17,6 +17,7 @@ typedef struct resolution {
      * many times the steps that its coarsest member does, and the mesh follows the contract. */
     size_t refinement;
     unsigned frozen; /* bit a: axis a hardly matters, and is the same throughout the family */
+    unsigned still;  /* those frozen axes along which nothing moves at all */
     bool is_tight;   /* for a price alone: an axis without spread gets next to no range */
     bool widened;    /* with more nodes outside the same ones, out to RANGE_MARGIN */
     double start[RF_MAX_AXES]; /* today's point, around which the mesh is laid */
