@@ -210,6 +210,41 @@ static rf_status add_part(stencil_operator *op, const mesh_side *side, int axis,
     return RF_OK;
 }
 
+/* 2 M_ab U_ab for the two axes that lie in a side of a three-axis mesh, where no diffusion crosses
+ * it. Such a side, like S = 0, is a problem of its own on two axes, and paths may stay in it. */
+static rf_status add_cross_term(stencil_operator *op, const mesh_side *side, rf_sampler *sampler)
+{
+    const rf_mesh *mesh = op->mesh;
+    const int normal = side->side.axis;
+    const int a = normal == 0 ? 1 : 0;
+    const int b = normal == 2 ? 1 : 2;
+    const double *across = sampler->diffusion(sampler, normal, normal, RF_AT_NODES);
+    if (across == NULL) {
+        return rf_failure(op->host->error->status);
+    }
+    for (int corner = 0; corner < 4; corner++) {
+        int offset[RF_MAX_AXES] = {0};
+        offset[a] = corner % 2 == 0 ? -1 : 1;
+        offset[b] = corner / 2 == 0 ? -1 : 1;
+        double *weight = NULL;
+        for (size_t k = 0; k < side->points.count; k++) {
+            const size_t row = side->side.nodes[k];
+            if (across[row] != 0.0 || !gives_part(op, side, a, k) || !gives_part(op, side, b, k)) {
+                continue;
+            }
+            const double *m = sampler->diffusion(sampler, a, b, RF_AT_NODES);
+            weight = weight != NULL ? weight : rf_operator_plane(op, offset);
+            if (m == NULL || weight == NULL) {
+                return rf_failure(op->host->error->status);
+            }
+            weight[row] += 0.5 * offset[a] * offset[b] * m[row] /
+                           (mesh->width[a][rf_mesh_index(mesh, a, row)] *
+                            mesh->width[b][rf_mesh_index(mesh, b, row)]);
+        }
+    }
+    return RF_OK;
+}
+
 static rf_status add_side(stencil_operator *op, mesh_side *side, rf_sampler *sampler)
 {
     const size_t count = side->points.count;
@@ -230,7 +265,9 @@ static rf_status add_side(stencil_operator *op, mesh_side *side, rf_sampler *sam
             add_part(op, side, axis, rows.weights[axis], sampler->discount(sampler, RF_AT_NODES)));
     }
     add_far_weights(op, side, rows.weights[side->side.axis][side->side.high ? 0 : 4]);
-    return RF_OK;
+    const bool keeps_cross_terms =
+        (op->equation->diffusion->claims.traits & RF_DROPS_CROSS_TERMS) == 0;
+    return axes == 3 && keeps_cross_terms ? add_cross_term(op, side, sampler) : RF_OK;
 }
 
 rf_status rf_sides_add_rows(stencil_operator *op, rf_sampler *sampler)

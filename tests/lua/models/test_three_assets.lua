@@ -14,6 +14,19 @@ t.test("the option on the product matches its formula", function()
     { "product", type = "call", strike = 1 })
 end)
 
+t.test("two assets keep their correlation when the third is worthless", function()
+  for gone = 1, 3 do
+    local problem = { payoff = { "max", type = "call", strike = 1 }, maturity = 0.5,
+      spot = { 1, 1, 1 },
+      model = { "black_scholes", rate = 0.03, vol = { 0.3, 0.3, 0.3 }, correlation = 0.5 } }
+    local wanted = rf.exact(t.with(problem,
+      { spot = { 1, 1 }, model = t.with(problem.model, { vol = { 0.3, 0.3 } }) }))
+    problem.spot[gone] = 0
+    local quote = rf.price(problem, { tolerance = 1e-3, max_seconds = 100 })
+    t.near(quote.price, wanted, quote.error)
+  end
+end)
+
 t.test("the call on the maximum matches its formula, independent or not", function()
   matches_formula(0, { "max", type = "call", strike = 1 })
   matches_formula(0.5, { "max", type = "call", strike = 1 })
