@@ -120,7 +120,9 @@ static rf_status read_cell(const parameter_cells *cells, size_t index, rf_spec *
     if (text.start[0] == '{') {
         return read_literal(row, column, text, value);
     }
-    if ((parameter->type == RF_CURVE || parameter->type == RF_CURVES) && book_has(text, ':')) {
+    if ((parameter->type == RF_CURVE || parameter->type == RF_CURVES ||
+         parameter->type == RF_SURFACES) &&
+        book_has(text, ':')) {
         return read_curve(row, column, text, value);
     }
     const bool may_be_list = index == 0 ? book_is_list(parameter) : parameter->type == RF_LISTS;
