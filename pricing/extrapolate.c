@@ -124,12 +124,15 @@ static double hidden_error(const pricer *job, const level *last)
     const double past_widest_range =
         scale * erfc((last->resolution.deviations + RANGE_MARGIN) / sqrt(2.0));
     const double rounding = 1e-12 * scale + 1e-15 * (double)last->steps * price;
-    /* Along an axis where nothing moves, all that errs is the smoothing of a kink at the spot. */
+    /* Along an axis where nothing moves, all that errs is the smoothing of a kink or jump at the
+     * spot. */
     double blur = 0.0;
     for (int axis = 0; axis < job->problem.shape.axes; axis++) {
         const double *beside = last->reading + PROBE + (size_t)axis * 2;
         const bool is_still = (last->resolution.still >> axis & 1U) != 0;
-        blur += is_still ? fabs(beside[0] + beside[1] - 2.0 * last->reading[PRICE]) : 0.0;
+        blur += is_still ? fmax(fabs(beside[0] - last->reading[PRICE]),
+                                fabs(beside[1] - last->reading[PRICE]))
+                         : 0.0;
     }
     /* The true exercise boundary may lie on the other side of the spot, but within a cell of it.
      * The premium grows like the square of the distance, so it is at most a quarter of the next
@@ -152,7 +155,9 @@ estimate rf_extrapolate_price(const pricer *job, const family *levels)
     }
     /* A wider margin costs next to nothing on one axis, and pieces need it. */
     const double margin = job->problem.shape.axes == 1 || job->problem.piece_count > 0 ? 1.6 : 1.0;
-    return (estimate){price, margin * bar(texture_of(job, levels), count, &seen) +
+    const double error = margin * bar(texture_of(job, levels), count, &seen);
+    /* Grids that differ by a large share of the price are too coarse to show any trend. */
+    return (estimate){price, (error > 0.05 * fabs(price) ? 3.0 * error : error) +
                                  hidden_error(job, &levels->levels[count - 1])};
 }
 

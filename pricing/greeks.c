@@ -54,7 +54,9 @@ static rf_status make_room(pricer *job, family *levels)
     resolution wanted = levels->levels[levels->count - FEWEST_LEVELS].resolution;
     wanted.frozen = wanted.still = levels->coarsest.frozen = 0;
     wanted.is_tight = false;
-    wanted.accuracy = fmin(wanted.accuracy, 1e-8); /* a kink moves little across a narrow axis */
+    /* A kink moves little across a narrow axis. Three axes cannot afford to follow it as closely.
+     */
+    wanted.accuracy = fmin(wanted.accuracy, job->problem.shape.axes < 3 ? 1e-8 : 1e-5);
     for (int axis = 0; axis < job->problem.shape.axes; axis++) {
         wanted.count[axis] =
             (frozen >> axis & 1U) != 0 ? 2 * FEWEST_INTERVALS + 1 : wanted.count[axis];
@@ -201,6 +203,11 @@ rf_status rf_greeks_by_grid(pricer *job, const verdict *found, rf_greeks *greeks
         const double rounding = 1e-9 * fabs(found->price.value) /
                                 (given->spot[i] != 0.0 ? given->spot[i] * given->spot[i] : 1.0);
         errors->gamma[i][i] += rounding;
+        /* A side's nodes are smoothed along it alone, which shows as a bend across it on any grid.
+         */
+        if (given->shape.axes > 1 && given->spot[i] == 0.0) {
+            errors->gamma[i][i] += 3.0 * fabs(greeks->gamma[i][i]);
+        }
         if (greeks->gamma[i][i] < 0.0 && -greeks->gamma[i][i] <= errors->gamma[i][i]) {
             errors->gamma[i][i] -= greeks->gamma[i][i];
             greeks->gamma[i][i] = 0.0;

@@ -236,6 +236,7 @@ rf_status rf_pricer_prepare(pricer *job, const rf_spec *method_spec)
     RF_TRY(given->shape.axes > 1 ? find_correlation(given, &correlation) : RF_OK);
     job->degeneracy = 1.0 / fmax(1.0 - correlation, 1e-9);
     job->order = leading_order(chosen);
-    job->texture = find_texture(given, method_spec != NULL);
+    job->is_own_method = method_spec != NULL;
+    job->texture = find_texture(given, job->is_own_method);
     return RF_OK;
 }

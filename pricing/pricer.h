@@ -69,6 +69,7 @@ typedef struct pricer {
     double absolute_tolerance;
     double max_seconds;
     bool wants_greeks;
+    bool is_own_method;
 
     rf_progress user_progress;
     double started;

@@ -271,10 +271,11 @@ rf_status rf_pricer_converge(pricer *job, verdict *best)
         return RF_NO_MEMORY;
     }
     state.least_scale = state.scale;
-    /* One more level is cheap on one axis. Pieces have detail in their tails that the first misses.
-     */
+    /* One more level is cheap on one axis. Pieces have detail in their tails that the first misses,
+     * and nothing is known of how soon a user's method settles. */
     const int axes = job->problem.shape.axes;
-    const bool needs_more = axes == 1 || (axes == 2 && job->problem.piece_count > 0);
+    const bool needs_more =
+        axes == 1 || (axes == 2 && (job->problem.piece_count > 0 || job->is_own_method));
     state.trial->fewest_levels = needs_more ? FEWEST_LEVELS + 1 : FEWEST_LEVELS;
     best->price.error = INFINITY;
     RF_TRY(start_family(&state));

@@ -81,6 +81,24 @@ t.test("an axis that seems not to matter on one grid is still refined", function
   converges_to(problem, rf.exact(problem), { tolerance = 1e-5 })
 end)
 
+t.test("a jump exactly at a certain outcome is inside the bar", function()
+  local quote = rf.price({
+    model = { "black76", rate = 0, vol = 0 }, payoff = { "digital", type = "call", strike = 100 },
+    maturity = 1, spot = 100,
+  }, { max_seconds = 0.05 })
+  t.near(quote.price, 0, quote.error)
+end)
+
+t.test("a user's method is not judged on three levels", function()
+  local problem = {
+    model = { "heston", rate = 0.05, v0 = 0.04, kappa = 0.5, vbar = 0.04, xi = 1,
+      correlation = -0.95 },
+    payoff = { "vanilla", type = "put", strike = 90 }, maturity = 10, spot = 100,
+  }
+  local quote = rf.price(problem, { tolerance = 1e-3, method = { convection = "upwind2" } })
+  t.near(quote.price, rf.exact(problem), quote.error)
+end)
+
 t.test("a strike beyond the range is inside the bar", function()
   for _, strike in ipairs { 250, 280, 320, 380, 450 } do
     local problem = lognormal(0.2, nil, { "vanilla", type = "call", strike = strike }, 1, 100)
