@@ -91,6 +91,17 @@ std::vector<double> best_times(const std::vector<Job> &jobs, int rounds, double 
     return best;
 }
 
+std::vector<double> median_pair(const Job &first, const Job &second, int rounds)
+{
+    std::vector<std::vector<double>> pairs(static_cast<size_t>(rounds));
+    for (std::vector<double> &pair : pairs) {
+        pair = best_times({first, second}, 1, 0.0, Clock::wall);
+    }
+    std::sort(pairs.begin(), pairs.end(),
+              [](const auto &a, const auto &b) { return a[0] / a[1] < b[0] / b[1]; });
+    return pairs[pairs.size() / 2];
+}
+
 double best_time(const Job &job, int rounds, double seconds)
 {
     return best_times({job}, rounds, seconds)[0];

@@ -41,6 +41,10 @@ using Job = std::function<void()>;
  * least `rounds` rounds and `seconds` in all. */
 std::vector<double> best_times(const std::vector<Job> &jobs, int rounds = 3, double seconds = 0.5,
                                Clock clock = Clock::processor);
+/* Runs two jobs back to back by the wall clock, and gives the round whose ratio is the median. A
+ * core's speed drifts, and one core alone is at its best more often than two together. */
+std::vector<double> median_pair(const Job &first, const Job &second, int rounds);
+
 double best_time(const Job &job, int rounds = 3, double seconds = 0.2);
 
 /* Sections start on one thread. Returns false if this build or machine cannot run that many. */

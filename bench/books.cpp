@@ -129,8 +129,8 @@ void measure_threads(const std::string &book)
         bench::note("there is one core, so threads are not measured");
         return;
     }
-    const std::vector<double> seconds = bench::best_times(
-        {[&] { price(book, "1"); }, [&] { price(book, "2"); }}, 2, 0, bench::Clock::wall);
+    const std::vector<double> seconds =
+        bench::median_pair([&] { price(book, "1"); }, [&] { price(book, "2"); }, 7);
     bench::at_least("speed of 2 threads against 1", seconds[0] / seconds[1], 1.8);
 }
 

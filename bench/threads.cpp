@@ -6,7 +6,7 @@
 namespace
 {
 
-void compare(int axes, int nodes, int steps)
+void compare(int axes, int nodes, int steps, int rounds)
 {
     std::vector<double> values[2];
     const auto solve_on = [&](int threads) {
@@ -17,7 +17,7 @@ void compare(int axes, int nodes, int steps)
         values[threads - 1].assign(view->values, view->values + view->total);
     };
     const std::vector<double> seconds =
-        bench::best_times({[&] { solve_on(1); }, [&] { solve_on(2); }}, 3, 2.0, bench::Clock::wall);
+        bench::median_pair([&] { solve_on(1); }, [&] { solve_on(2); }, rounds);
     if (values[0] != values[1]) {
         throw std::runtime_error("two threads gave other numbers than one");
     }
@@ -33,9 +33,9 @@ void run()
         bench::note("This needs OpenMP and two cores.");
         return;
     }
-    compare(2, 400, 200);
-    compare(2, 1000, 500);
-    compare(3, 97, 48);
+    compare(2, 400, 200, 15);
+    compare(2, 1000, 500, 3);
+    compare(3, 97, 48, 7);
 }
 
 const bench::Section section("threads", "one large solve on two threads", run);

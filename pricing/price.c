@@ -67,7 +67,12 @@ static rf_status value_held(pricer *job, double payoff, verdict *found, bool *is
         found->price = (estimate){*is_payoff ? payoff : given->rebate, 0.0};
         return RF_OK;
     }
-    RF_TRY(rf_pricer_converge(job, found));
+    const rf_status status = rf_pricer_converge(job, found);
+    if (status == RF_NUMERICAL) {
+        return rf_fail(job->host, status, "no grid gave a finite price and error; on the last, %s",
+                       job->host->error->message);
+    }
+    RF_TRY(status);
     if (!isfinite(found->price.value) || !isfinite(found->price.error)) {
         return rf_fail(job->host, RF_NUMERICAL, "no grid gave a finite price and error");
     }
