@@ -16,13 +16,12 @@
 #define ASAN_UNPOISON_MEMORY_REGION(start, bytes) ((void)0)
 #endif
 
-enum { ALIGNMENT = 64, SMALLEST_BLOCK = 16384, PAGE = 4096, HUGE_PAGE = 2 << 20 };
+enum { ALIGNMENT = 64, SMALLEST_BLOCK = 16384 };
 
 typedef struct block {
     struct block *next;
     size_t capacity;
     size_t used;
-    size_t touched; /* up to here the system has been made to supply its pages */
 } block;
 
 typedef struct pool {
@@ -30,7 +29,6 @@ typedef struct pool {
     struct pool *root;
     block *blocks;
     size_t block_size;
-    int threads;
     rf_context *context;
     rf_progress progress;
     double done;
@@ -93,7 +91,7 @@ static rf_status fail(const rf_host *host, rf_status status, const char *field, 
 static void ask_for_huge_pages(char *memory, size_t bytes)
 {
 #ifdef MADV_HUGEPAGE
-    const size_t page = HUGE_PAGE;
+    const size_t page = (size_t)2 << 20;
     const size_t skipped = (page - (uintptr_t)memory % page) % page;
     if (bytes >= 4 * page) {
         (void)madvise(memory + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
@@ -120,23 +118,6 @@ static block *block_with_room(pool *owner, size_t bytes)
     return fresh;
 }
 
-/* The system clears each page at its first touch, which threads can share, a huge page each. */
-static void touch_pages(block *from, int threads)
-{
-    char *memory = memory_of(from);
-    const size_t round = (size_t)threads * HUGE_PAGE;
-    const size_t first = from->touched;
-    const size_t wanted = first + (from->used - first + round - 1) / round * round;
-    const size_t end = wanted < from->capacity ? wanted : from->capacity;
-    ASAN_UNPOISON_MEMORY_REGION(memory + first, end - first);
-#pragma omp parallel for num_threads(threads)
-    for (size_t page = first; page < end; page += PAGE) {
-        memory[page] = 0;
-    }
-    ASAN_POISON_MEMORY_REGION(memory + first, end - first);
-    from->touched = end;
-}
-
 static void *allocate(const rf_host *host, size_t count, size_t size)
 {
     block *from = NULL;
@@ -153,9 +134,6 @@ static void *allocate(const rf_host *host, size_t count, size_t size)
     }
     char *memory = memory_of(from) + from->used;
     from->used += taken;
-    if (pool_of(host)->threads > 1 && from->used > from->touched) {
-        touch_pages(from, pool_of(host)->threads);
-    }
     ASAN_UNPOISON_MEMORY_REGION(memory, count * size);
     return memset(memory, 0, count * size);
 }
@@ -198,13 +176,7 @@ rf_host *rf_host_child(const rf_host *parent, size_t bytes)
     made->host = *parent;
     made->root = pool_of(parent)->root;
     made->block_size = bytes + SMALLEST_BLOCK;
-    made->threads = pool_of(parent)->threads;
     return &made->host;
-}
-
-void rf_host_use_threads(rf_host *host, int threads)
-{
-    pool_of(host)->threads = threads;
 }
 
 void rf_host_rewind(rf_host *host)

@@ -59,10 +59,7 @@ rf_status rf_march_create(const rf_host *host, const rf_equation *equation, rf_m
 {
     const rf_mesh *mesh = equation->mesh;
     rf_host *own = rf_host_child(host, mesh->total * 130 * (size_t)mesh->axes + 32768);
-    const int threads = choose_threads(equation);
-    if (own != NULL) {
-        rf_host_use_threads(own, threads);
-    }
+
     rf_march *made = own != NULL ? rf_allocate(own, 1, rf_march) : NULL;
     *march = NULL;
     if (made == NULL) {
@@ -75,7 +72,7 @@ rf_status rf_march_create(const rf_host *host, const rf_equation *equation, rf_m
     made->op.host = own;
     made->op.equation = &made->equation;
     made->op.mesh = mesh;
-    made->op.threads = threads;
+    made->op.threads = choose_threads(equation);
 
     const rf_status status = start(made);
     if (status != RF_OK) {

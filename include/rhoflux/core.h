@@ -30,10 +30,6 @@ rf_host *rf_host_create(rf_context *context, const rf_progress *progress);
  * what it will be asked for. Null on failure, with the error recorded. */
 rf_host *rf_host_child(const rf_host *parent, size_t bytes);
 
-/* Lets a host that has given out nothing yet, and its children, fault pages in on several threads.
- */
-void rf_host_use_threads(rf_host *host, int threads);
-
 /* Takes back all that was allocated, and keeps the memory for the next requests. */
 void rf_host_rewind(rf_host *host);
 void rf_host_destroy(rf_host *host);

@@ -3,8 +3,8 @@
  * It takes two passes over the mesh. The first goes by slabs, which are strips of LANES rows on two
  * axes and planes on three. While a slab is in cache it gets its right-hand side, its solves along
  * every axis but the last and, on a large mesh of two axes and one thread, the forward steps along
- * the last. The second pass finishes the last axis. Threads share out slabs and then columns, so
- * each node sees the same arithmetic however many there are. */
+ * the last. The second pass finishes the last axis. Threads keep their slabs through both
+ * (adi_threads.h), and each node sees the same arithmetic however many there are. */
 #ifndef TIMESTEP_ADI_STAGE_H
 #define TIMESTEP_ADI_STAGE_H
 
@@ -246,16 +246,17 @@ RF_KERNEL(solve_range, (const stage_work *work, const panel_range *range, double
     }
 }
 
-static inline void substitute_range(const stage_work *work, const panel_range *range, double *base)
+static inline void substitute_blocks(const stage_work *work, const panel_range *range, size_t from,
+                                     size_t to, double *base)
 {
-    for (size_t block = panels_for(work->lines[range->axis].length); block-- > 0;) {
+    for (size_t block = to; block-- > from;) {
         substitute_block(work->system->host, work, range, block, base);
     }
 }
 
 static inline size_t share_start(const stage_work *work, size_t count, int share)
 {
-    return count * (size_t)share / (size_t)work->threads;
+    return (count * (size_t)share + (size_t)work->threads / 2) / (size_t)work->threads;
 }
 
 static inline void first_pass(const stage_work *work, const stage *task, int share)
@@ -283,29 +284,23 @@ static inline void first_pass(const stage_work *work, const stage *task, int sha
     }
 }
 
-static inline void second_pass(const stage_work *work, const stage *task, int share)
+/* On one thread. */
+static inline void second_pass(const stage_work *work, const stage *task)
 {
     const rf_host *host = work->system->host;
     const int axis = work->system->mesh->axes - 1;
     const line_set *set = &work->lines[axis];
+    const size_t blocks = panels_for(set->length);
     panel_range range = {.axis = axis, .last = set->layer_panels};
-    size_t end = 1;
-    if (axis == 1) {
-        range.first = share_start(work, set->layer_panels, share);
-        range.last = share_start(work, set->layer_panels, share + 1);
-    } else {
-        range.layer = share_start(work, set->layer_count, share);
-        end = share_start(work, set->layer_count, share + 1);
-    }
-    for (; range.layer < end; range.layer++) {
+    for (; range.layer < set->layer_count; range.layer++) {
         if (is_small(work)) {
             solve_range(host, work, &range, task->base);
             continue;
         }
-        if (axis == 2 || work->threads > 1) {
-            eliminate_blocks(host, work, &range, 0, panels_for(set->length));
+        if (axis == 2) {
+            eliminate_blocks(host, work, &range, 0, blocks);
         }
-        substitute_range(work, &range, task->base);
+        substitute_blocks(work, &range, 0, blocks, task->base);
     }
 }
 

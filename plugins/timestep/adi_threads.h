@@ -1,6 +1,10 @@
 /* Runs a stage on the system's threads, for as long as that pays.
  *
- * Threads meet twice a stage. If other programs hold the cores, each meeting waits out a time slice
+ * Each thread keeps the same slabs in both passes, since moving them between cores can cost more
+ * than a second core gains. Lines along the last axis cross all the slabs, so groups of them pass
+ * from thread to thread and back, one hand-over a tick.
+ *
+ * Threads meet at every tick. If other programs hold the cores, each meeting waits out a time slice
  * and the march becomes many times slower than on one thread. So it falls back to one for a while
  * when it sees that, which changes no result. */
 #ifndef TIMESTEP_ADI_THREADS_H
@@ -9,6 +13,11 @@
 #include "adi_stage.h"
 
 #include <time.h>
+
+enum { GROUPS_A_THREAD = 4 };
+
+/* Of a stage's time. Only that pass is timed. */
+static const double FIRST_PASS_SHARE = 0.65;
 
 /* In seconds: the loss that is put up with, and the most that earlier gains can offset. */
 static const double TOLERATED_LOSS = 0.01;
@@ -29,29 +38,68 @@ static inline double read_clock(clockid_t clock)
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-/* Returns the processor time that the shares took together, without their waits. */
-static inline double run_shares(const stage_work *work, const stage *task)
+static inline int group_count(const stage_work *work)
 {
-    double busy = 0.0;
-#pragma omp parallel num_threads(work->threads) reduction(+ : busy)
-    for (int pass = 0; pass < 2; pass++) {
-#pragma omp for schedule(static)
-        for (int share = 0; share < work->threads; share++) {
-            busy -= read_clock(CLOCK_THREAD_CPUTIME_ID);
-            (pass == 0 ? first_pass : second_pass)(work, task, share);
-            busy += read_clock(CLOCK_THREAD_CPUTIME_ID);
+    return GROUPS_A_THREAD * work->threads;
+}
+
+/* The forward or backward steps of one group of lines along the last axis, within a share's slabs.
+ */
+static inline void sweep_group(const stage_work *work, const stage *task, int share, int group,
+                               bool forward)
+{
+    if (group < 0 || group >= group_count(work)) {
+        return;
+    }
+    const int axis = work->system->mesh->axes - 1;
+    const line_set *set = &work->lines[axis];
+    const size_t from = share_start(work, panels_for(set->length), share);
+    const size_t to = share_start(work, panels_for(set->length), share + 1);
+    const size_t parts = axis == 1 ? set->layer_panels : set->layer_count;
+    const size_t first = parts * (size_t)group / (size_t)group_count(work);
+    const size_t last = parts * (size_t)(group + 1) / (size_t)group_count(work);
+    panel_range range = axis == 1 ? (panel_range){axis, 0, first, last}
+                                  : (panel_range){axis, first, 0, set->layer_panels};
+    for (const size_t end = axis == 1 ? 1 : last; range.layer < end; range.layer++) {
+        if (forward) {
+            eliminate_blocks(work->system->host, work, &range, from, to);
+        } else {
+            substitute_blocks(work, &range, from, to, task->base);
         }
     }
-    return busy;
+}
+
+/* Returns about the processor time that one thread would have taken. */
+static inline double run_shares(const stage_work *work, const stage *task)
+{
+    const int last = work->threads - 1;
+    double busy = 0.0;
+#pragma omp parallel num_threads(work->threads) reduction(+ : busy)
+    {
+#pragma omp for schedule(static)
+        for (int share = 0; share <= last; share++) {
+            busy -= read_clock(CLOCK_THREAD_CPUTIME_ID);
+            first_pass(work, task, share);
+            busy += read_clock(CLOCK_THREAD_CPUTIME_ID);
+        }
+        for (int tick = 0; tick < group_count(work) + 2 * last; tick++) {
+#pragma omp for schedule(static)
+            for (int share = 0; share <= last; share++) {
+                sweep_group(work, task, share, tick - share, true);
+                sweep_group(work, task, share, tick - 2 * last + share, false);
+            }
+        }
+    }
+    return busy / FIRST_PASS_SHARE;
 }
 
 static inline void run_passes(stage_work *work, thread_governor *governor, const stage *task)
 {
     const double began = work->system->threads > 1 ? read_clock(CLOCK_MONOTONIC) : 0.0;
-    if (work->system->threads <= 1 || began < governor->pause_until) {
+    if (work->system->threads <= 1 || is_small(work) || began < governor->pause_until) {
         work->threads = 1;
         first_pass(work, task, 0);
-        second_pass(work, task, 0);
+        second_pass(work, task);
         return;
     }
     work->threads = work->system->threads;
