@@ -36,8 +36,7 @@ void compare(int axes, int nodes, int steps, int rounds)
         other.get();
     };
     const std::vector<double> apart = bench::median_pair(alone, side_by_side, rounds);
-    bench::note(
-        bench::format("  two separate solves at once gain %.2f", 2.0 * apart[0] / apart[1]));
+    bench::note("  two separate solves at once gain %.2f", 2.0 * apart[0] / apart[1]);
 }
 
 void run()
