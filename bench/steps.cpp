@@ -8,37 +8,47 @@
 namespace
 {
 
-double per_node_and_step(const std::function<void(int)> &march, double nodes, int steps)
+struct Side {
+    std::function<void(int)> march;
+    int steps;
+};
+
+/* In nanoseconds. The sides take turns, so that a slow spell of the machine hits them alike. */
+std::vector<double> per_node_and_step(const std::vector<Side> &sides, double nodes)
 {
     const int few = 2;
-    const std::vector<double> seconds =
-        bench::best_times({[&] { march(few); }, [&] { march(few + steps); }});
-    return 1e9 * (seconds[1] - seconds[0]) / (nodes * steps);
-}
-
-double our_nanoseconds(int axes, int nodes, int steps)
-{
-    const auto march = [&](int count) {
-        bench::solve(bench::call_on_maximum(axes), bench::grid_method(nodes, count));
-    };
-    const double ours = per_node_and_step(march, std::pow(nodes, axes), steps);
-    bench::note("%d^%d: Rhoflux %.2f ns", nodes, axes, ours);
-    return ours;
-}
-
-void compare(size_t nodes, int steps, double ours, double target)
-{
-    if (!quantlib::available()) {
-        return;
+    std::vector<bench::Job> jobs;
+    for (const Side &side : sides) {
+        jobs.emplace_back([&side] { side.march(few); });
+        jobs.emplace_back([&side] { side.march(few + side.steps); });
     }
-    const auto march = [&](int count) {
-        quantlib::price(
-            {quantlib::Payoff::call_on_maximum, {110, 95}, 100, 90, 0.1, {0.3, 0.3}, 0.5},
-            {nodes, nodes, static_cast<size_t>(count), quantlib::Scheme::hundsdorfer});
-    };
-    const double theirs = per_node_and_step(march, static_cast<double>(nodes * nodes), steps);
-    bench::at_least(bench::format("  times faster than QuantLib's %.0f ns", theirs), theirs / ours,
-                    target);
+    const std::vector<double> seconds = bench::best_times(jobs, 3, 2.0);
+    std::vector<double> costs(sides.size());
+    for (size_t k = 0; k < sides.size(); k++) {
+        costs[k] = 1e9 * (seconds[2 * k + 1] - seconds[2 * k]) / (nodes * sides[k].steps);
+    }
+    return costs;
+}
+
+/* With `rival_steps`, QuantLib is timed beside it and must be `target` times slower. */
+double our_nanoseconds(int axes, int nodes, int steps, int rival_steps = 0, double target = 0.0)
+{
+    std::vector<Side> sides = {{[&](int count) { bench::solve(bench::call_on_maximum(axes), bench::grid_method(nodes, count)); }, steps}};
+    if (rival_steps > 0 && quantlib::available()) {
+        const auto size = static_cast<size_t>(nodes);
+        const auto march = [size](int count) {
+            quantlib::price(
+                {quantlib::Payoff::call_on_maximum, {110, 95}, 100, 90, 0.1, {0.3, 0.3}, 0.5},
+                {size, size, static_cast<size_t>(count), quantlib::Scheme::hundsdorfer});
+        };
+        sides.push_back({march, rival_steps});
+    }
+    const std::vector<double> costs = per_node_and_step(sides, std::pow(nodes, axes));
+    bench::note("%d^%d: Rhoflux %.2f ns", nodes, axes, costs[0]);
+    if (costs.size() > 1) {
+        bench::at_least(bench::format("  times faster than QuantLib's %.0f ns", costs[1]), costs[1] / costs[0], target);
+    }
+    return costs[0];
 }
 
 /* STREAM's triad, on arrays too large for any cache. */
@@ -63,9 +73,8 @@ const double BYTES_MOVED = 2 * ((3 + 3) * sizeof(double) + sizeof(float));
 
 void run()
 {
-    const double small = our_nanoseconds(2, 100, 200);
-    compare(100, 50, small, 25);
-    compare(400, 20, our_nanoseconds(2, 400, 200), 20);
+    const double small = our_nanoseconds(2, 100, 200, 50, 25);
+    our_nanoseconds(2, 400, 200, 20, 20);
 
     const double large = our_nanoseconds(2, 1000, 100);
     bench::at_most("  times the cost at 100^2", large / small, 2.5);
