@@ -33,7 +33,11 @@ std::vector<double> per_node_and_step(const std::vector<Side> &sides, double nod
 /* With `rival_steps`, QuantLib is timed beside it and must be `target` times slower. */
 double our_nanoseconds(int axes, int nodes, int steps, int rival_steps = 0, double target = 0.0)
 {
-    std::vector<Side> sides = {{[&](int count) { bench::solve(bench::call_on_maximum(axes), bench::grid_method(nodes, count)); }, steps}};
+    std::vector<Side> sides = {{[&](int count) {
+                                    bench::solve(bench::call_on_maximum(axes),
+                                                 bench::grid_method(nodes, count));
+                                },
+                                steps}};
     if (rival_steps > 0 && quantlib::available()) {
         const auto size = static_cast<size_t>(nodes);
         const auto march = [size](int count) {
@@ -46,7 +50,8 @@ double our_nanoseconds(int axes, int nodes, int steps, int rival_steps = 0, doub
     const std::vector<double> costs = per_node_and_step(sides, std::pow(nodes, axes));
     bench::note("%d^%d: Rhoflux %.2f ns", nodes, axes, costs[0]);
     if (costs.size() > 1) {
-        bench::at_least(bench::format("  times faster than QuantLib's %.0f ns", costs[1]), costs[1] / costs[0], target);
+        bench::at_least(bench::format("  times faster than QuantLib's %.0f ns", costs[1]),
+                        costs[1] / costs[0], target);
     }
     return costs[0];
 }
