@@ -45,11 +45,7 @@ static bool try_formula(void *data, const rf_plugin_file *file)
         return true;
     }
     const problem *given = found->problem;
-    const rf_setup setup = {.host = given->host,
-                            .maturity = given->maturity,
-                            .axes = given->shape.axes,
-                            .assets = given->shape.assets,
-                            .model_traits = given->model.claims.traits};
+    const rf_setup setup = setup_for(given);
     const rf_status made = rf_instantiate_plugin(file->plugin, NULL, &setup, &found->formula);
     if (made == RF_NO_MEMORY ||
         (made == RF_OK && RF_OPERATIONS_OF(rf_formula, &found->formula)

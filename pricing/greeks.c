@@ -101,9 +101,7 @@ static rf_status by_shift(pricer *job, const family *levels, rf_shift shift, dou
         shift.amount = -shift_amount;
         exists = model_of(given)->shift(given->model.self, &shift);
     }
-    rf_shift undone = shift;
-    undone.amount = 0.0;
-    model_of(given)->shift(given->model.self, &undone);
+    undo_shift(given, shift);
     if (!exists) {
         *value = *error = NAN;
         return RF_OK;
@@ -218,13 +216,11 @@ rf_status rf_greeks_by_grid(pricer *job, const verdict *found, rf_greeks *greeks
     return RF_OK;
 }
 
-static rf_status pay_moved(const problem *given, int i, double by_i, int j, double by_j,
-                           double *value)
+static rf_status pay_corner(const problem *given, const double *step, int i, int j, int corner,
+                            double *value)
 {
     double prices[RF_MAX_AXES];
-    memcpy(prices, given->spot, sizeof prices);
-    prices[i] += by_i;
-    prices[j] += by_j;
+    rf_spot_corner(given, step, i, j, corner, prices);
     for (int k = 0; k < given->shape.assets; k++) {
         prices[k] = fmax(prices[k], given->shape.lowest[k]);
     }
@@ -239,25 +235,24 @@ rf_status rf_greeks_of_settled(const problem *given, bool pays, rf_greeks *greek
 {
     start_greeks(given, greeks);
     start_greeks(given, errors);
+    double step[RF_MAX_AXES];
     for (int i = 0; pays && i < given->shape.assets; i++) {
+        step[i] = 0x1p-17 * fmax(fabs(given->spot[i]), 1e-6);
         for (int j = 0; j <= i; j++) {
-            const double step_i = 0x1p-17 * fmax(fabs(given->spot[i]), 1e-6);
-            const double step_j = 0x1p-17 * fmax(fabs(given->spot[j]), 1e-6);
             double corner[4];
             for (int c = 0; c < 4; c++) {
-                RF_TRY(pay_moved(given, i, c % 2 ? -step_i : step_i, j, c / 2 ? -step_j : step_j,
-                                 &corner[c]));
+                RF_TRY(pay_corner(given, step, i, j, c, &corner[c]));
             }
             const double bend = corner[0] - corner[1] - corner[2] + corner[3];
             const double rounding =
                 2e-15 * (fabs(corner[0]) + fabs(given->spot[i]) + fabs(given->spot[j]));
-            const double gamma = fabs(bend) > rounding ? bend / (4.0 * step_i * step_j) : 0.0;
+            const double gamma = fabs(bend) > rounding ? bend / (4.0 * step[i] * step[j]) : 0.0;
             greeks->gamma[i][j] = greeks->gamma[j][i] = gamma;
             errors->gamma[i][j] = errors->gamma[j][i] =
-                fabs(gamma) + rounding / (4.0 * step_i * step_j);
+                fabs(gamma) + rounding / (4.0 * step[i] * step[j]);
             if (i == j) {
-                greeks->delta[i] = (corner[0] - corner[3]) / (4.0 * step_i);
-                errors->delta[i] = (fabs(bend) + rounding) / (4.0 * step_i);
+                greeks->delta[i] = (corner[0] - corner[3]) / (4.0 * step[i]);
+                errors->delta[i] = (fabs(bend) + rounding) / (4.0 * step[i]);
             }
         }
     }

@@ -85,16 +85,20 @@ static derivatives with_numeraire(const rf_local_value *local, double numeraire)
     return of;
 }
 
-/* The coordinates with the prices i and j moved by (+, +), (-, +), (+, -) and (-, -) their steps.
- */
+void rf_spot_corner(const problem *given, const double *step, int i, int j, int corner,
+                    double *prices)
+{
+    memcpy(prices, given->spot, sizeof given->spot);
+    prices[i] += corner % 2 == 0 ? step[i] : -step[i];
+    prices[j] += corner / 2 == 0 ? step[j] : -step[j];
+}
+
 static void place_corners(const problem *given, const double *step, int i, int j,
                           double corner[4][COORDINATES])
 {
     for (int c = 0; c < 4; c++) {
         double prices[RF_MAX_AXES];
-        memcpy(prices, given->spot, sizeof prices);
-        prices[i] += c % 2 == 0 ? step[i] : -step[i];
-        prices[j] += c / 2 == 0 ? step[j] : -step[j];
+        rf_spot_corner(given, step, i, j, c, prices);
         place(given, prices, 0.0, corner[c]);
     }
 }
@@ -261,9 +265,7 @@ static rf_status add_piece(const pricer *job, const problem *piece, const rf_shi
     }
     rf_valuation_release(&run);
     if (shift != NULL) {
-        rf_shift undone = *shift;
-        undone.amount = 0.0;
-        model_of(piece)->shift(piece->model.self, &undone);
+        undo_shift(piece, *shift);
     }
     return status;
 }

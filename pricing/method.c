@@ -218,11 +218,7 @@ rf_status rf_method_read(const problem *given, const rf_spec *spec, const method
     read->slices = chosen.slices;
     read->threads = chosen.threads;
 
-    rf_setup setup = {.host = host,
-                      .maturity = given->maturity,
-                      .axes = given->shape.axes,
-                      .assets = given->shape.assets,
-                      .model_traits = given->model.claims.traits};
+    rf_setup setup = setup_for(given);
     RF_TRY(rf_instantiate(RF_GRID, chosen.grid, &setup, &read->grid));
     RF_TRY(rf_instantiate(RF_DIFFUSION, chosen.diffusion, &setup, &read->diffusion));
     RF_TRY(rf_instantiate(RF_CONVECTION, chosen.convection, &setup, &read->convection));

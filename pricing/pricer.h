@@ -104,6 +104,11 @@ rf_status rf_level_compute(pricer *job, const resolution *wanted, const rf_shift
 /* The same, unshifted, and not to be cut short by max_seconds. */
 rf_status rf_level_compute_whole(pricer *job, const resolution *wanted, level *out);
 
+/* The spot with prices i and j moved by their steps, in the signs (+, +), (-, +), (+, -) and (-, -)
+ * for corners 0 to 3. */
+void rf_spot_corner(const problem *given, const double *step, int i, int j, int corner,
+                    double *prices);
+
 /* balance.c */
 
 typedef struct balance {

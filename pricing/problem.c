@@ -81,9 +81,7 @@ rf_status rf_problem_read(const rf_host *host, const rf_spec *spec, problem *rea
     RF_TRY(rf_instantiate(RF_MODEL, given.model, &setup, &read->model));
     RF_TRY(describe_model(read));
     RF_TRY(read_spot(read, given.spot, rf_spec_get(spec, "spot") != NULL));
-    setup.axes = read->shape.axes;
-    setup.assets = read->shape.assets;
-    setup.model_traits = read->model.claims.traits;
+    setup = setup_for(read);
     RF_TRY(rf_instantiate(RF_PAYOFF, given.payoff, &setup, &read->payoff));
     read->can_be_negative =
         (read->payoff.claims.traits & RF_NEVER_NEGATIVE) == 0 || has_source(read);

@@ -75,6 +75,22 @@ static inline bool has_jumps(const problem *given)
     return (given->payoff.claims.traits & RF_DISCONTINUOUS) != 0 || given->barrier_count > 0;
 }
 
+/* What every plugin after the model is told when it is made. */
+static inline rf_setup setup_for(const problem *given)
+{
+    return (rf_setup){.host = given->host,
+                      .maturity = given->maturity,
+                      .axes = given->shape.axes,
+                      .assets = given->shape.assets,
+                      .model_traits = given->model.claims.traits};
+}
+
+static inline void undo_shift(const problem *given, rf_shift shift)
+{
+    shift.amount = 0.0;
+    model_of(given)->shift(given->model.self, &shift);
+}
+
 /* The coordinates of one point of asset prices, with today's value for any further state. */
 void rf_problem_locate(const problem *given, const double *prices, double time, double *point);
 
